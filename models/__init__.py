@@ -1,0 +1,1 @@
+"""Events, itineraries, the probabilistic instance and file readers. No network, no clock."""

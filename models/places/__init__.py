@@ -1,0 +1,1 @@
+"""Readers of people's own lists of places."""

@@ -1,0 +1,1 @@
+"""Search and re-planning. No network, no clock."""

@@ -1,0 +1,115 @@
+"""The one problem that every method solves: a benchmark file, or what is left of a live tour."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+TOLERANCE = 1e-7  # a visit that ends exactly at closing time must survive rounding
+
+# Columns of `Problem.windows`.
+OPENS, CLOSES, STARTS = 0, 1, 2
+
+
+class Problem(NamedTuple):
+    """An orienteering problem over n nodes, as plain arrays that kernels take directly.
+
+    A route is an array of distinct nodes from node 0 to node n - 1. A closed tour has its depot twice.
+
+    **Schedule.** The route leaves node 0 at `depart`. At each later node v, with w the first of its
+    windows that has not closed on arrival:
+
+        arrive = leave(previous) + travel[previous, v]
+        join   = max(arrive, w.opens)
+        start  = max(join + wait(v, join), w.starts)
+        leave  = start + visit[v]
+
+    A route is feasible if, with every node present, each node has such a window, no leg is infinite,
+    node n - 1 is reached by `deadline`, prices and fares stay within `budget`, `before` holds, and
+    every anchor is there, in order. A node with no window cannot be visited; the two ends need none.
+
+    **Worth.** Routes compare by their sum of `rank` first, then by the objective: the sum of
+    `prize[v] * worth(v, join)`, less `travel_weight` times the expected travel when each node is
+    present with `chance[v]` and skipped otherwise, plus `favour` if the first stop is `favourite`.
+
+    **Tables.** wait(v, t) and worth(v, t) interpolate row `row[v]` of `wait` and `worth`, whose column
+    k is time `k * slot`, and hold their last value. Where `row[v]` is -1 they are 0 and `chance[v]`.
+    Joining later never means starting earlier: a wait falls by at most one unit a unit of time.
+    """
+
+    travel: Floats  # (n, n); may be asymmetric and break the triangle inequality; inf is no way through
+    prize: Floats
+    chance: Floats  # 1 at both ends, at anchors and at placeless nodes
+    rank: Floats  # 0 for an ordinary node; whole numbers
+    visit: Floats
+    price: Floats
+    placeless: Flags  # a break: reached in no time, and the next leg starts from the place before it
+    first_window: Ints  # (n + 1,): node v has windows[first_window[v] : first_window[v + 1]], in order
+    windows: Floats  # (w, 3): opens, closes, starts
+    row: Ints
+    wait: Floats  # (rows, slots); shared between a region's tours, so never written to
+    worth: Floats  # (rows, slots), likewise
+    fare: Floats  # (n, n), or (0, 0) where travel is free
+    before: Ints  # (k, 2): where both are visited, the first comes first
+    anchors: Ints  # nodes that every route has, in this order: the nights of a tour of several days
+    depart: float
+    deadline: float
+    budget: float
+    travel_weight: float
+    slot: float
+    favourite: int  # -1 for none
+    favour: float
+
+    @property
+    def size(self) -> int:
+        return len(self.prize)
+
+
+class Solution(NamedTuple):
+    """A method's best route. Where it found none that is feasible, the route is the ends and anchors."""
+
+    route: Ints
+    objective: float
+    feasible: bool
+    iterations: int
+    seconds: float
+
+
+def make_problem(travel: Any, prize: Any, **given: Any) -> Problem:
+    """A `Problem` with the types that the kernels are compiled for, and no limit but those given."""
+    size = len(prize)
+    fields: dict[str, Any] = {
+        "travel": travel,
+        "prize": prize,
+        "chance": np.ones(size),
+        "rank": np.zeros(size),
+        "visit": np.zeros(size),
+        "price": np.zeros(size),
+        "placeless": np.zeros(size),
+        "first_window": np.arange(size + 1),
+        "windows": np.tile([-math.inf, math.inf, -math.inf], (size, 1)),
+        "row": np.full(size, -1),
+        "wait": np.zeros((0, 1)),
+        "worth": np.zeros((0, 1)),
+        "fare": np.zeros((0, 0)),
+        "before": np.zeros((0, 2)),
+        "anchors": np.zeros(0),
+        "depart": 0,
+        "deadline": math.inf,
+        "budget": math.inf,
+        "travel_weight": 0,
+        "slot": 1,
+        "favourite": -1,
+        "favour": 0,
+    } | given
+    for name, kind in Problem.__annotations__.items():
+        dtype = {Floats: np.float64, Ints: np.int64, Flags: np.bool_}.get(kind)
+        fields[name] = np.ascontiguousarray(fields[name], dtype) if dtype else kind(fields[name])
+    fields["windows"] = fields["windows"].reshape(-1, 3)
+    fields["before"] = fields["before"].reshape(-1, 2)
+    return Problem(**fields)

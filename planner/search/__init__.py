@@ -1,0 +1,1 @@
+"""The compiled search that the workers run."""

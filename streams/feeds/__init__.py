@@ -1,0 +1,1 @@
+"""Producers for live sources."""
