@@ -1,7 +1,6 @@
-"""Guesses the legacy code page of a file that is not Unicode."""
+"""Guesses the legacy code page of a file that is not Unicode, or says why it cannot."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 
 from .errors import InputError
@@ -9,61 +8,76 @@ from .errors import InputError
 _OTHERS = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874", "mac_roman", "cp850"]
 _OTHERS += ["cp932", "gb18030", "big5", "cp949"]
 _EVERYDAY_SIGNS = "€£¥°«»‘’“”„–—…•·´©®™¡¿ºª×§\xa0\xad"
+# Letters and signs where no Western European language puts them.
+_MISPLACED = re.compile(
+    r"[À-ÖØ-öø-ÿ]{4}|[ˆƒ]|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][£¥¡¿©§„…ºªìù][a-z]|[£¥][a-z]|^[^A-Za-z]*[À-ÿ]{3}[^A-Za-z]*$"
+)
+# Below this many telling bytes, statistics mistake one script for another.
+_ENOUGH_TO_DETECT = 200
 
 
 def guess_text(data: bytes, first_bad: int, warn: Callable[[str], None]) -> str:
     """Decodes `data`, whose byte at `first_bad` is not UTF-8, and tells `warn` what it assumed."""
     line = data.count(b"\n", 0, first_bad) + 1
-    lenient = data.decode(errors="replace")
-    if len(re.findall(r"[^\0-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+    if _is_partly_utf8(data):
         raise InputError(
-            f"line {line} is not UTF-8, though the rest is; mend it, or give an encoding with --encoding"
+            f"line {line} is not UTF-8, though other lines are; mend it, or give an encoding with --encoding"
         )
     encoding = "cp1252" if _reads_as_western(data) else _detect(data)
     if encoding is None:
+        readings = [(name, _reading(data, name)) for name in ["cp1252", *_OTHERS]]
+        choices = {_sample(text): name for name, text in reversed(readings) if text}
+        listed = ", ".join(f"{name} gives {sample!r}" for sample, name in reversed(choices.items()))
         raise InputError(
-            f"line {line} is not UTF-8 and the code page is unclear; "
-            "give it with --encoding (such as cp1252, cp1250, mac_roman or shift_jis)"
+            f"line {line} is not UTF-8 and its code page is unclear; choose one with --encoding: {listed}"
         )
     text = data.decode(encoding)
-    sample = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
     warn(
-        f"not UTF-8, so read as {encoding}, which gives {sample and sample[0]!r} on line {line}; "
+        f"not UTF-8, so read as {encoding}, which gives {_sample(text)!r} on line {line}; "
         "if that is wrong, set --encoding"
     )
     return text
 
 
+def _reading(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _sample(text: str) -> str:
+    found = re.search(r"[A-Za-z]{0,8}[^\0-\x7f][A-Za-z\x80-\U0010ffff]{0,8}", text)
+    return found[0] if found else ""
+
+
+def _is_partly_utf8(data: bytes) -> bool:
+    """A short line of a legacy code page can be valid UTF-8 by chance, but few are."""
+    valid = [_reading(line, "utf-8") is not None for line in data.splitlines() if not line.isascii()]
+    return 4 * sum(valid) >= len(valid)
+
+
 def _reads_as_western(data: bytes) -> bool:
     """Windows-1252 is by far the commonest, and detectors mistake it on short texts."""
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
+    text = _reading(data, "cp1252")
+    if text is None:
         return False
-    words = re.findall(r"[A-Za-z]*[^\0-\x7f][A-Za-z\x80-\U0010ffff]*", text)
+    words = [word for word in re.findall(r"[A-Za-z\x80-\U0010ffff]+", text) if not word.isascii()]
     return sum(map(_is_odd, words)) <= len(words) // 20
 
 
 def _is_odd(word: str) -> bool:
-    """Whether no Western European language would write this."""
-    if any(not c.isalpha() and c not in _EVERYDAY_SIGNS for c in word):
-        return True
-    if re.search(r"[À-ÖØ-öø-ÿ]{4}|[ˆƒ]|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][£¥¡¿©§„…][a-z]", word):
-        return True
-    letters = [c for c in word if unicodedata.category(c) in ("Ll", "Lu")]
-    return len(letters) > 2 and not any(c.isascii() for c in letters)
+    return any(not c.isalpha() and c not in _EVERYDAY_SIGNS for c in word) or bool(_MISPLACED.search(word))
 
 
 def _detect(data: bytes) -> str | None:
+    # ASCII says nothing about a code page, and would drown the rest.
+    telling = b" ".join(part for part in re.split(rb'[,;\t\r\n"<>]', data[:500_000]) if not part.isascii())
+    if sum(byte > 127 for byte in telling) < _ENOUGH_TO_DETECT:
+        return None
     from charset_normalizer import from_bytes
 
-    # ASCII says nothing about a code page, and would drown the rest.
-    telling = b" ".join(re.findall(rb"[^,;\t\r\n\"<>]*[\x80-\xff][^,;\t\r\n\"<>]*", data[:200_000]))
     best = from_bytes(telling, cp_isolation=_OTHERS).best()
-    if best is None or best.chaos > 0.1:
-        return None
-    try:
-        data.decode(best.encoding)
-    except UnicodeDecodeError:
+    if best is None or best.chaos > 0.1 or best.coherence < 0.2 or _reading(data, best.encoding) is None:
         return None
     return best.encoding

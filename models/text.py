@@ -54,7 +54,7 @@ def decode(data: bytes, encoding: str | None = None, warn: Callable[[str], None]
     Unicode encodings are recognised. A legacy code page can only be guessed: `warn` is told of the
     guess (by default it is logged, which reaches standard error), and a doubtful one is an InputError.
     """
-    encoding = _marked(data) or encoding or _wide(data)
+    encoding = _marked(data) or encoding or wide_encoding(data)
     if encoding:
         text = _decode_as(data, encoding)
     elif b"\0" in data.rstrip(b"\0"):
@@ -81,10 +81,12 @@ def _marked(data: bytes) -> str | None:
     return next((name for mark, name in _MARKS if data.startswith(mark)), None)
 
 
-def _wide(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 without a mark, told by where the zero bytes of ASCII characters fall."""
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, told by its mark or by where the zero bytes of ASCII characters fall."""
+    if (marked := _marked(data)) is not None:
+        return None if marked == "utf-8" else marked
     head = data[:4096]
-    if b"\0" not in head.rstrip(b"\0") and len(head) != 2:
+    if b"\0" not in head.rstrip(b"\0"):
         return None
     zeros = [head[i::4].count(0) / max(len(head[i::4]), 1) for i in range(4)]
     if zeros[3] == 1 and zeros[2] > 0.8 and zeros[0] < 0.2:
