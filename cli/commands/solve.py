@@ -1,0 +1,170 @@
+"""`retour solve`: benchmark files, on one thread."""
+
+import json
+import math
+import sys
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...models.errors import InputError
+
+if TYPE_CHECKING:
+    from ...models.benchmarks import Benchmark
+    from ...planner.problem import Solution
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: retour solve eil51-gen2-50.oplib --time-limit 0.1")(solve)
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(
+        f"--{name}", metavar=metavar, help=text, envvar=f"RETOUR_{name.upper().replace('-', '_')}"
+    )
+
+
+def _list_methods(wanted: bool) -> None:
+    if not wanted:
+        return
+    from ...planner.methods.loading import describe_options
+    from ...planner.methods.registry import METHODS
+
+    for name, method in METHODS.items():
+        print(f"{name:<13}{method.summary}")
+        for option in describe_options(name):
+            print(f"{'':<15}{option}")
+    raise typer.Exit
+
+
+def solve(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="The layout is told from the content.")
+    ],
+    time_limit: Annotated[
+        float | None, _flag("time-limit", "SECONDS", "Search time a file. [default: 1, without --iterations]")
+    ] = None,
+    iterations: Annotated[
+        int | None, _flag("iterations", "N", "Stop after N iterations, for a result that repeats.")
+    ] = None,
+    method: Annotated[str, _flag("method", "NAME", "See --list-methods.")] = "ts",
+    seed: Annotated[int, _flag("seed", "N", "Seeds the random choices.")] = 0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a file, in order.")] = False,
+    evaluator: Annotated[
+        str | None, _flag("evaluator", "NAME", "Chou's methods: exact or monte-carlo.")
+    ] = None,
+    samples: Annotated[
+        str | None, _flag("samples", "N|auto", "Chou's methods: Monte Carlo samples; auto asks a network.")
+    ] = None,
+    objective: Annotated[
+        str | None, _flag("objective", "NAME", "Another objective that the method offers.")
+    ] = None,
+    option: Annotated[
+        list[str] | None, _flag("option", "NAME=VALUE", "Any option of the method; repeatable.")
+    ] = None,
+    decimals: Annotated[
+        int | None, _flag("decimals", "N", "Floor OPTW distances here. [default: Cordeau 2, Solomon 1]")
+    ] = None,
+    encoding: Annotated[
+        str | None, _flag("encoding", "NAME", "The files' encoding. [default: detected]")
+    ] = None,
+    list_methods: Annotated[
+        bool,
+        typer.Option(
+            "--list-methods", callback=_list_methods, is_eager=True, help="List methods and options."
+        ),
+    ] = False,
+) -> None:
+    """Solve benchmark files: POP, OPLib, OPTW, TSPLIB, ATSP, SOP and SOPLIB.
+
+    A file that cannot be read or solved is reported on stderr, the others are still solved, and the
+    status is 1.
+    """
+    from ...models.benchmarks import read_benchmark
+    from ...models.text import printable
+    from ...planner import solve as solving
+    from ...planner.benchmark_problem import to_problem
+    from ...planner.methods.loading import UnfitMethod, check_fit, check_options
+    from ..compiling import announce_compiling
+
+    named = {"evaluator": evaluator, "samples": samples, "objective": objective}
+    pairs = [f"{key}={value}" for key, value in named.items() if value is not None]
+    options = check_options(method, dict(map(_parse_option, [*pairs, *(option or [])])))
+    seconds = 1.0 if time_limit is None and iterations is None else time_limit
+    stop = solving.checked_stop(solving.Stop(iterations, seconds))
+    failed = False
+    for number, path in enumerate(files, 1):
+        try:
+            benchmark = read_benchmark(path, decimals, encoding)
+            check_fit(method, to_problem(benchmark))
+        except InputError as mistake:
+            where = f"{path}: " if isinstance(mistake, UnfitMethod) else ""
+            print(printable(f"retour: {where}{mistake}"), file=sys.stderr)
+            failed = True
+            continue
+        with announce_compiling(f"the {method} search"):
+            solving.compile_method(method)
+        with _status(printable(f"[{number}/{len(files)}] solving {benchmark.name}…")):
+            solution = solving.solve(benchmark, stop, seed, method, **options)
+        print(_as_json(benchmark, solution) if as_json else _as_text(benchmark, solution), flush=True)
+        if not solution.feasible:
+            print(printable(f"retour: {path}: no feasible route was found"), file=sys.stderr)
+            failed = True
+    raise typer.Exit(int(failed))
+
+
+def _parse_option(pair: str) -> tuple[str, Any]:
+    name, equals, text = pair.partition("=")
+    if not equals or not name.strip():
+        raise InputError(f"--option takes NAME=VALUE, not {pair!r}")
+    try:
+        value = json.loads("0" + text if text.startswith(".") else text)
+    except ValueError:
+        value = text.strip()
+    return name.strip().replace("-", "_"), value
+
+
+@contextmanager
+def _status(text: str) -> Iterator[None]:
+    """A line on the terminal that stands still, as a spinner's thread would take time from the search."""
+    shown = sys.stderr.isatty()
+    if shown:
+        print(text, end="", file=sys.stderr, flush=True)
+    try:
+        yield
+    finally:
+        if shown:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _as_json(benchmark: "Benchmark", solution: "Solution") -> str:
+    objective = solution.objective if math.isfinite(solution.objective) else None
+    return json.dumps(
+        {
+            "instance": benchmark.name,
+            "route": solution.route.tolist(),
+            "objective": int(objective) if objective is not None and objective.is_integer() else objective,
+            "seconds": round(solution.seconds, 6),
+            "feasible": solution.feasible,
+            "iterations": int(solution.iterations),
+        }
+    )
+
+
+def _as_text(benchmark: "Benchmark", solution: "Solution") -> str:
+    from ...models.text import printable
+
+    measure = {"POP": "expected profit", "OP": "score", "OPTW": "score"}.get(benchmark.kind, "length")
+    route = solution.route.tolist()
+    result = f"{measure} {solution.objective:.10g}" if solution.feasible else "no feasible route"
+    heading = (
+        f"{printable(benchmark.name)} ({benchmark.kind}): {result}, "
+        f"{len(set(route))} of {benchmark.size} nodes, {solution.iterations:,} iterations "
+        f"in {solution.seconds:.3g} s"
+    )
+    nodes = " ".join(map(str, route))
+    return "\n".join([heading, *textwrap.wrap(nodes, 80, initial_indent="  ", subsequent_indent="  ")])

@@ -1,0 +1,33 @@
+"""The methods by name. None is imported, let alone compiled, until it is asked for.
+
+A method is a module in this folder with `run(problem, stop, seed, start, *, option: type = default, …)`,
+which returns a `Solution`. Its options are its keyword-only parameters; `loading` checks values against
+their annotations with msgspec, so `Literal[…]` and `Annotated[int, Meta(ge=1)]` need no further check.
+It is compiled ahead by its `warm_up()` if it has one, or else by a run on a tiny problem.
+"""
+
+from typing import NamedTuple
+
+from .needs import EVERYTHING, Need
+
+
+class Method(NamedTuple):
+    module: str
+    summary: str
+    handles: Need = EVERYTHING
+    requires: Need = Need.NONE  # what a problem must have for the method to make sense
+
+
+DEFAULT = "ts"
+
+_ORIENTEERING = Need.CHOICE | Need.CHANCES | Need.DEADLINE
+
+METHODS = {
+    "ts": Method("default_ts", "Tabu search with ruin and recreate: the default"),
+    "rrls": Method("default_rrls", "Random-restart local search on the default's moves"),
+    "chou-rrls": Method(
+        "chou_rrls", "Chou's 2-opt search with k-nearest restarts", _ORIENTEERING, Need.CHOICE
+    ),
+    "chou-2opt": Method("chou_2opt", "Chou's tabu search with 2-opt", _ORIENTEERING, Need.CHOICE),
+    "chou-3opt": Method("chou_3opt", "Chou's tabu search with 3-opt", _ORIENTEERING, Need.CHOICE),
+}
