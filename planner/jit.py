@@ -32,7 +32,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Like `numba.njit(cache=True, nogil=True)`. Further options go to numba."""
 
     def compile_lazily(plain: Any) -> Any:
-        compiled = cast(Any, numba.njit(**{"nogil": True, "error_model": "numpy", **options})(plain))
+        compiled = cast(Any, numba.njit)(**{"nogil": True, "error_model": "numpy", **options})(plain)
         # With NUMBA_DISABLE_JIT the function comes back as it was.
         if compiled is not plain and _cache_root() is not None:
             compiled._cache = _Cache(plain)

@@ -1,0 +1,130 @@
+"""The itinerary: a tour's whole plan, as it is published."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+import msgspec
+from msgspec import Struct
+
+Status = Literal["active", "late", "finished", "cancelled"]
+State = Literal["done", "current", "planned"]
+Mode = Literal["walk", "ride"]
+Reason = Literal[
+    "closed", "unreachable", "queue", "weather", "budget", "no_time", "conflict", "trade_off", "unknown_poi"
+]
+ChangeReason = Literal[
+    Reason, "new_plan", "available", "wishes", "skipped", "progress", "cancelled", "better", "knock_on"
+]
+
+
+class Stop(Struct, kw_only=True, frozen=True, gc=False):
+    """A visit. `arrive` is at the entrance, `start` follows any wait, and `leave` ends the visit."""
+
+    poi: str
+    name: str
+    lat: float
+    lon: float
+    state: State
+    arrive: datetime
+    start: datetime
+    leave: datetime
+    travel_minutes: float
+    wait_minutes: float  # all the time from `arrive` to `start`
+    queue_minutes: float = 0.0  # the part of it spent in the queue, not waiting for an opening or a show
+    probability: float
+    score: float
+    price: float = 0.0
+    mode: Mode = "walk"  # of the leg that leads here
+    fare: float = 0.0
+
+
+class Break(Struct, kw_only=True, frozen=True, gc=False):
+    name: str
+    start: datetime
+    leave: datetime
+
+
+class Point(Struct, frozen=True, gc=False):
+    lat: float
+    lon: float
+
+
+class Day(Struct, kw_only=True, frozen=True, gc=False):
+    """A day of the tour, with its last leg: the one from the last stop to `end`."""
+
+    begin: datetime
+    until: datetime
+    finish: datetime
+    start: Point
+    end: Point
+    travel_minutes: float
+    mode: Mode = "walk"
+    fare: float = 0.0
+
+
+class Change(Struct, kw_only=True, frozen=True, gc=False):
+    """A difference from the previous revision."""
+
+    kind: Literal["added", "removed", "moved", "retimed"]
+    poi: str
+    reason: ChangeReason
+    message: str
+
+
+class Unplanned(Struct, kw_only=True, frozen=True, gc=False):
+    """A POI that was left out, and why."""
+
+    poi: str
+    reason: Reason
+    message: str
+
+
+class UnmetWish(Struct, kw_only=True, frozen=True, gc=False):
+    """A wish that the plan cannot keep. `subject` is the POI, or the break's name."""
+
+    wish: Literal["must_visit", "reservation", "break", "until"]
+    subject: str
+    message: str
+
+
+class Itinerary(Struct, kw_only=True, frozen=True, gc=False):
+    """A tour's whole plan. `revision` rises with each change, and one revision has one content."""
+
+    region: str
+    tour: str
+    revision: int
+    time: datetime
+    status: Status
+    stops: tuple[Stop, ...]
+    breaks: tuple[Break, ...] = ()
+    days: tuple[Day, ...] = ()
+    finish: datetime
+    expected_score: float  # of all stops: a done or current one counts in full
+    on_time_probability: float = 1.0
+    cost: float = 0.0  # prices and fares
+    currency: str | None = None
+    changes: tuple[Change, ...] = ()
+    unplanned: tuple[Unplanned, ...] = ()
+    unmet: tuple[UnmetWish, ...] = ()
+    wishes_time: datetime | None = None  # the `time` of the `tour` event that this plan answers
+    progress_time: datetime | None = None  # that of the latest `progress` that it takes in
+
+    def to_json(self) -> bytes:
+        return _encoder.encode(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON values, exactly as published."""
+        return msgspec.json.decode(self.to_json())
+
+    @staticmethod
+    def from_json(record: bytes | str) -> "Itinerary":
+        return _decoder.decode(record)
+
+
+_encoder = msgspec.json.Encoder()
+_decoder = msgspec.json.Decoder(Itinerary)
+
+
+def itinerary_key(region: str, tour: str) -> str:
+    """`region/tour`. A slash in the region is escaped, so that two tours never share a key."""
+    return f"{region.replace('%', '%25').replace('/', '%2F')}/{tour}"

@@ -1,0 +1,9 @@
+"""The most that retour takes, each well above real use. Past one, an event is refused at once."""
+
+MAX_EVENT_BYTES = 512 * 1024  # half of Kafka's default record size
+MAX_ID_LENGTH = 200
+MAX_TEXT_LENGTH = 1000
+MAX_POIS_PER_REGION = 10_000
+MAX_DAYS_PER_TOUR = 31  # also the span from a tour's first morning to its last evening
+MAX_WISHES_OF_A_KIND = 200  # each of must_visit, reservations and breaks
+MAX_ORDER_PAIRS = 2000
