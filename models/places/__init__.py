@@ -1,1 +1,8 @@
-"""Readers of people's own lists of places."""
+"""Reads people's lists of places, and turns them into `poi` events."""
+
+from .geography import timezone_at
+from .options import ReadOptions
+from .place_list import Place, PlaceList, Remark
+from .reading import parse_places, read_places
+
+__all__ = ["Place", "PlaceList", "ReadOptions", "Remark", "parse_places", "read_places", "timezone_at"]

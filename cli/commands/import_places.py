@@ -1,0 +1,73 @@
+"""`retour import`: a list of places as `poi` events."""
+
+import sys
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+import typer
+
+from ...models.errors import InputError
+from ...models.text import display_name, read_bytes
+from .. import place_options as reading
+from ..place_options import flag
+
+
+def register(app: typer.Typer) -> None:
+    example = "Example: retour import sights.csv --region paris --timezone auto > paris.jsonl"
+    app.command("import", epilog=example)(import_places)
+
+
+def import_places(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The list; - is standard input.")],
+    region: Annotated[str, flag("region", "The region that the places belong to.", "ID")],
+    timezone: Annotated[
+        str | None, flag("timezone", "Print a `region` event first, with this IANA zone or 'auto'.", "ZONE")
+    ] = None,
+    country: Annotated[
+        str | None, flag("country", "The `region` event's country, such as FR, for public holidays.", "CODE")
+    ] = None,
+    time: Annotated[
+        str | None, flag("time", "The events' time, with an offset. [default: now]", "TIME")
+    ] = None,
+    encoding: reading.Encoding = None,
+    columns: reading.Columns = None,
+    sheet: reading.Sheet = None,
+    delimiter: reading.Delimiter = None,
+    decimal: reading.Decimal = None,
+    swap: reading.Swap = False,
+    keep_unnamed: reading.KeepUnnamed = False,
+) -> None:
+    """Print `poi` events, one a line, from a list of places.
+
+    Reads CSV, XLSX, GeoJSON, Overpass JSON, KML, KMZ, GPX and Google Takeout. Counts, skipped rows and
+    warnings go to standard error.
+    """
+    import msgspec
+
+    from ...models.event_log import is_event_log
+    from ...models.events import parse_event
+    from ...models.places import timezone_at
+
+    stamp = (
+        int(time)
+        if time and time.isdecimal()
+        else time or datetime.now(UTC).isoformat(timespec="milliseconds")
+    )
+    zone = "UTC" if timezone in (None, "auto") else timezone
+    head: dict[str, Any] = {"type": "region", "region": region, "time": stamp, "timezone": zone}
+    head |= {"country": country} if country else {}
+    parse_event(head)
+
+    data = read_bytes(file)
+    if is_event_log(data):
+        raise InputError(f"{display_name(file)} already holds events; send them with `retour replay`")
+    found = reading.load_places(file, data, encoding, columns, sheet, delimiter, decimal, swap, keep_unnamed)
+    events = found.events(region, stamp)
+    if timezone or country:
+        if timezone in (None, "auto"):
+            head["timezone"] = timezone_at(found.places)
+            print(f"Time zone: {head['timezone']}.", file=sys.stderr)
+        events.insert(0, head)
+    # As bytes, because a log is UTF-8 whatever the terminal's encoding is.
+    sys.stdout.buffer.write(msgspec.json.Encoder().encode_lines(events))
+    sys.stdout.buffer.flush()

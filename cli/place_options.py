@@ -1,0 +1,88 @@
+"""The flags and the report of the commands that read a list of places."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..models.text import display_name, printable
+
+if TYPE_CHECKING:
+    from ..models.places import PlaceList, Remark
+
+_PLACES_NAMED = 10
+
+
+def flag(name: str, text: str, metavar: str | None = None) -> Any:
+    """An option that can also be given as a RETOUR_* variable."""
+    variable = f"RETOUR_{name.upper().replace('-', '_')}"
+    return typer.Option(f"--{name}", metavar=metavar, help=text, envvar=variable)
+
+
+Encoding = Annotated[str | None, flag("encoding", "The file's encoding, if it is not Unicode.", "NAME")]
+Columns = Annotated[
+    list[str] | None,
+    flag("column", "Which column holds a field, by header or number; repeatable.", "FIELD=HEADER"),
+]
+Sheet = Annotated[str | None, flag("sheet", "The sheet of a workbook that has several lists.", "NAME")]
+Delimiter = Annotated[str | None, flag("delimiter", "The separator of a CSV file, or 'tab'.", "CHAR")]
+Decimal = Annotated[str | None, flag("decimal", "The mark before a fraction.", "point|comma")]
+Swap = Annotated[bool, flag("swap-coordinates", "The file has latitude and longitude the wrong way round.")]
+KeepUnnamed = Annotated[bool, flag("keep-unnamed", "Keep nameless OpenStreetMap and Takeout entries too.")]
+
+
+def load_places(
+    path: object,
+    data: bytes,
+    encoding: str | None = None,
+    columns: Sequence[str] | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    swap: bool = False,
+    keep_unnamed: bool = False,
+    limit: int | None = None,
+) -> "PlaceList":
+    """Reads `data`, the content of `path`, and reports on standard error, at most `limit` lines of a kind."""
+    from ..models.places import ReadOptions, parse_places
+
+    delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
+    decimal = {"point": ".", "comma": ","}.get(decimal or "", decimal)
+    options = ReadOptions(encoding, columns or (), sheet, delimiter, decimal, swap, keep_unnamed)
+    name = display_name(str(path))
+    found = parse_places(data, options, name)
+    lines = _grouped("Skipped", found.skipped, limit) + _grouped("Warning", found.warnings, limit)
+    for line in [*lines, *found.notes, _summary(name, found)]:
+        print(printable(line), file=sys.stderr)
+    return found
+
+
+def _summary(name: str, found: "PlaceList") -> str:
+    with_hours = sum("opening_hours" in place.details for place in found.places)
+    hours = f" ({with_hours:,} with opening hours)" if with_hours else ""
+    return (
+        f"{name} ({found.format}): {_counted(len(found.places), 'place')}{hours}, "
+        f"{len(found.skipped):,} skipped, {_counted(len(found.warnings), 'warning')}."
+    )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _grouped(kind: str, remarks: Sequence["Remark"], limit: int | None) -> list[str]:
+    """One line for each distinct reason."""
+    by_text: dict[str, list[str]] = {}
+    for where, text in remarks:
+        by_text.setdefault(text, []).append(where)
+    lines = []
+    for text, wheres in by_text.items():
+        if len(wheres) == 1:
+            lines.append(": ".join(filter(None, (kind, wheres[0], text))))
+        else:
+            more = f" and {len(wheres) - _PLACES_NAMED:,} more" if len(wheres) > _PLACES_NAMED else ""
+            lines.append(f"{kind} ({len(wheres):,}): {text}. See {', '.join(wheres[:_PLACES_NAMED])}{more}")
+    if limit is not None and len(lines) > limit:
+        lines[limit:] = [f"{kind}: {len(lines) - limit:,} more; `retour import` lists them all"]
+    return lines

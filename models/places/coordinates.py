@@ -1,0 +1,64 @@
+"""Reads latitudes and longitudes, however they are spelt."""
+
+import re
+from typing import Any
+from urllib.parse import unquote
+
+from .values import plain
+
+SWAPPED = "are latitude and longitude swapped?"
+
+_NUMBER = r"\d+(?:\.\d+)?"
+_DEGREES = re.compile(
+    rf"(?P<before>[NSEW+-])? ?(?P<degrees>{_NUMBER}) ?°? ?"
+    rf"(?:(?<=[° ])(?P<minutes>{_NUMBER}) ?'? ?(?:(?<=[' ])(?P<seconds>{_NUMBER}) ?(?:\"|'')? ?)?)?"
+    r"(?P<after>[NSEW-])?"
+)
+_PRIMES = str.maketrans({"′": "'", "’": "'", "‘": "'", "″": '"', "”": '"', "“": '"', "º": "°", "˚": "°"})
+_PAIR = r"(-?\d+(?:\.\d+)?)"
+# The place's own position comes first: the one after `@` is only the middle of the view.
+_IN_LINK = [rf"!3d{_PAIR}!4d{_PAIR}", rf"(?:[?&](?:q|query|ll)=|/search/|/place/|geo:){_PAIR},[ +]?{_PAIR}"]
+_IN_LINK += [rf"mlat={_PAIR}&mlon={_PAIR}", rf"/@{_PAIR},{_PAIR}"]
+_SEPARATORS = [r" ?[;|/] ?", r", ", r" ", r",", r"(?<=[NS]),? ?(?=\d)", r",? (?=[EW] ?\d)"]
+
+
+def degrees(value: Any, axis: str) -> float:
+    """Decimal degrees from a number, or from degrees, minutes and seconds. `axis` names it in errors."""
+    text = plain(value.translate(_PRIMES) if isinstance(value, str) else value).upper().replace(",", ".")
+    if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(E[+-]?\d+)?", text):
+        return float(text)
+    if not text:
+        raise ValueError(f"it has no {axis}")
+    found = _DEGREES.fullmatch(re.sub(r"^\((.*)\)$", r"-\1", text))
+    if found is None or max(float(found["minutes"] or 0), float(found["seconds"] or 0)) > 60:
+        raise ValueError(f"{axis} {str(value).strip()[:60]!r} is not a number")
+    signs = {found["before"], found["after"]}
+    if signs & set("EW" if axis == "latitude" else "NS"):
+        raise ValueError(f"{axis} {str(value).strip()!r} is on the other axis; {SWAPPED}")
+    size = float(found["degrees"]) + float(found["minutes"] or 0) / 60 + float(found["seconds"] or 0) / 3600
+    return round(-size if signs & set("SW-") else size, 12 if found["minutes"] is None else 7)
+
+
+def split_position(value: Any, longitude_first: bool) -> tuple[Any, Any]:
+    """Latitude and longitude from one cell: a pair, a point in WKT, or a link to a map."""
+    text = plain(", ".join(map(str, value)) if isinstance(value, list) else value)
+    if not text:
+        raise ValueError("it has no coordinates")
+    if point := re.fullmatch(r"(?:SRID=4326;)?POINT ?Z? ?\( ?(\S+) ([^ )]+)[^)]*\)", text, re.IGNORECASE):
+        return point[2], point[1]
+    if text.startswith(("http", "geo:")):
+        if position := position_in_link(text):
+            return position
+        raise ValueError("its link holds no position; add latitude and longitude columns")
+    for separator in _SEPARATORS:
+        parts = re.split(separator, text.strip("()[] "))
+        if len(parts) == 2 and all(re.search(r"\d", part) for part in parts):
+            if separator == "," and "." not in text and "°" not in text:
+                break  # one number with a decimal comma
+            return (parts[1], parts[0]) if longitude_first else (parts[0], parts[1])
+    raise ValueError(f"{text[:60]!r} is not a latitude and a longitude")
+
+
+def position_in_link(link: str) -> tuple[str, str] | None:
+    found = next((found for pattern in _IN_LINK if (found := re.search(pattern, unquote(link)))), None)
+    return (found[1], found[2]) if found else None
