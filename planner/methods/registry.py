@@ -16,6 +16,7 @@ class Method(NamedTuple):
     summary: str
     handles: Need = EVERYTHING
     requires: Need = Need.NONE  # what a problem must have for the method to make sense
+    only_selects: bool = False  # it adds and drops stops, so it is no use where all are sure to be visited
 
 
 DEFAULT = "ts"
@@ -30,4 +31,9 @@ METHODS = {
     ),
     "chou-2opt": Method("chou_2opt", "Chou's tabu search with 2-opt", _ORIENTEERING, Need.CHOICE),
     "chou-3opt": Method("chou_3opt", "Chou's tabu search with 3-opt", _ORIENTEERING, Need.CHOICE),
+    "maco": Method("maco", "Raya's ant colony with a MIP sub-solve, for TSP and ATSP", Need.NONE),
+    "acs": Method("acs", "Ant colony system with SOP-3-exchange", Need.BEFORE),
+    "eacs": Method("eacs", "Enhanced ant colony system with SOP-3-exchange", Need.BEFORE),
+    "peacs": Method("peacs", "Ezzar's probabilistic enhanced ant colony system", Need.BEFORE),
+    "eaas": Method("eaas", "Ezzar's EigenAnt ant system", Need.BEFORE),
 }

@@ -1,0 +1,22 @@
+"""The ant colony system with SOP-3-exchange: an ant mostly takes the most attractive place."""
+
+from ..problem import Ints, Problem, Solution
+from ..search.stopping import Stop
+from .sop_colony import Draws, Rules, Window, run_colony
+
+RULES = Rules(
+    ants=10, exponent=1.0, evaporation=0.1, follows_best=False, falls_back_greedily=True, eigen=False
+)
+
+
+def run(
+    problem: Problem,
+    stop: Stop,
+    seed: int,
+    start: Ints | None,
+    *,
+    window: Window = 0.2,
+    draws: Draws = 5,
+    target: float | None = None,
+) -> Solution:
+    return run_colony(problem, stop, seed, start, RULES, window, draws, target)
