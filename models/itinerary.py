@@ -13,12 +13,15 @@ Reason = Literal[
     "closed", "unreachable", "queue", "weather", "budget", "no_time", "conflict", "trade_off", "unknown_poi"
 ]
 ChangeReason = Literal[
-    Reason, "new_plan", "available", "wishes", "skipped", "progress", "cancelled", "better", "knock_on"
+    Reason, "available", "wishes", "skipped", "progress", "cancelled", "better", "knock_on"
 ]
 
 
 class Stop(Struct, kw_only=True, frozen=True, gc=False):
-    """A visit. `arrive` is at the entrance, `start` follows any wait, and `leave` ends the visit."""
+    """A visit. `arrive` is at the entrance, `start` follows any wait, and `leave` ends the visit.
+
+    Spare time, before an opening, a show or a reservation, lies ahead of the leg and not in the wait.
+    """
 
     poi: str
     name: str
@@ -29,8 +32,7 @@ class Stop(Struct, kw_only=True, frozen=True, gc=False):
     start: datetime
     leave: datetime
     travel_minutes: float
-    wait_minutes: float  # all the time from `arrive` to `start`
-    queue_minutes: float = 0.0  # the part of it spent in the queue, not waiting for an opening or a show
+    wait_minutes: float
     probability: float
     score: float
     price: float = 0.0
@@ -42,6 +44,8 @@ class Break(Struct, kw_only=True, frozen=True, gc=False):
     name: str
     start: datetime
     leave: datetime
+    lat: float | None = None
+    lon: float | None = None
 
 
 class Point(Struct, frozen=True, gc=False):

@@ -5,5 +5,6 @@ MAX_ID_LENGTH = 200
 MAX_TEXT_LENGTH = 1000
 MAX_POIS_PER_REGION = 10_000
 MAX_DAYS_PER_TOUR = 31  # also the span from a tour's first morning to its last evening
-MAX_WISHES_OF_A_KIND = 200  # each of must_visit, reservations and breaks
+MAX_MUST_VISITS = 1000
+MAX_WISHES_OF_A_KIND = 200  # each of reservations and breaks
 MAX_ORDER_PAIRS = 2000

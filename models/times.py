@@ -2,7 +2,11 @@
 
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 
@@ -99,3 +103,15 @@ def minutes_of_day(clock: str) -> int:
         if int(minutes) < 60 and total <= 24 * 60:
             return total
     raise ValueError(f"{clock[:60]!r} is not a time of day such as 14:00")
+
+
+def clock_minutes(times: "NDArray[np.float64]", zone: tzinfo) -> "NDArray[np.float64]":
+    """The local minute of the day of each of some instants, which are in order and weeks apart at most."""
+
+    def offset(seconds: float) -> float:
+        return (datetime.fromtimestamp(seconds, zone).utcoffset() or timedelta()).total_seconds()
+
+    if not len(times):
+        return times
+    first = offset(times[0])
+    return (times + (first if first == offset(times[-1]) else list(map(offset, times)))) % DAY / MINUTE

@@ -21,7 +21,13 @@ from .fields import (
     check_place,
     check_span,
 )
-from .limits import MAX_DAYS_PER_TOUR, MAX_ORDER_PAIRS, MAX_POIS_PER_REGION, MAX_WISHES_OF_A_KIND
+from .limits import (
+    MAX_DAYS_PER_TOUR,
+    MAX_MUST_VISITS,
+    MAX_ORDER_PAIRS,
+    MAX_POIS_PER_REGION,
+    MAX_WISHES_OF_A_KIND,
+)
 from .times import DAY, HOUR, MINUTE
 
 _FEW = Meta(max_length=MAX_WISHES_OF_A_KIND)
@@ -76,7 +82,7 @@ class TourEvent(BaseEvent, kw_only=True, frozen=True, forbid_unknown_fields=True
     interests: Annotated[dict[str, Annotated[float, Meta(ge=0, le=1e6)]], _ONE_A_POI] = field(
         default_factory=dict
     )
-    must_visit: Annotated[tuple[Id, ...], _FEW] = ()
+    must_visit: Annotated[tuple[Id, ...], Meta(max_length=MAX_MUST_VISITS)] = ()
     exclude: Annotated[tuple[Id, ...], _ONE_A_POI] = ()
     before: Annotated[tuple[tuple[Id, Id], ...], Meta(max_length=MAX_ORDER_PAIRS)] = ()
     reservations: Annotated[tuple[Reservation, ...], _FEW] = ()

@@ -101,7 +101,15 @@ class _CacheImpl(caching.CompileResultCacheImpl):
 class _Cache(caching.FunctionCache):
     _impl_class = cast(Any, _CacheImpl)
 
+    # A cache that cannot be read or written costs a compilation, and nothing else.
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
     def save_overload(self, sig: Any, data: Any) -> None:
-        # A cache that cannot be written costs time at the next start, and nothing else.
         with suppress(OSError):
             super().save_overload(sig, data)

@@ -67,7 +67,7 @@ def test_feed_events_may_carry_extra_fields():
         (TOUR | {"start": {"lat": 1}}, "start: `lon` is missing"),
         (TOUR | {"start": {"lat": 139.88, "lon": 35}}, "start.lat: expected a number <= 90.0, got 139.88"),
         (TOUR | {"scores": {"a": float("nan")}}, "scores"),
-        (TOUR | {"must_visit": ["a"] * 201}, "must_visit: expected `array` of length <= 200"),
+        (TOUR | {"must_visit": ["a"] * 1001}, "must_visit: expected `array` of length <= 1000"),
         (POI | {"lat": 139.88}, "swapped?"),
         (POI | {"opening_hours": "whenever I like"}, 'opening_hours: "whenever I like"'),
         (POI | {"showtimes": ["25:00"]}, "showtimes: '25:00'"),

@@ -1,0 +1,1 @@
+"""Each POI's wait and its chance of being visitable, over time."""

@@ -1,0 +1,29 @@
+"""The forecast's parameters. docs/model.md says how they were fitted."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+Positive = Annotated[float, Meta(gt=0, le=1e6)]
+NotNegative = Annotated[float, Meta(ge=0, le=1e6)]
+Share = Annotated[float, Meta(ge=0, le=1)]
+
+
+class ForecastSettings(Struct, kw_only=True, frozen=True, forbid_unknown_fields=True):
+    # Waits. Each span is the time in which an effect falls to 1/e.
+    surge_minutes: Positive = 60  # a reading's distance from the POI's level today
+    level_minutes: Positive = 480  # today's level, looking ahead and looking back
+    stale_minutes: Positive = 150  # everything learnt today, once a feed falls silent
+    crowd_readings: NotNegative = 3  # the region's crowd level counts as this many of a POI's own readings
+    dip_share: Annotated[float, Meta(ge=0, le=0.9)] = 0.15  # what catching dips saves on later, live waits
+
+    # Status.
+    open_minutes: Positive = 240  # an open POI's lead over its usual availability
+    repair_minutes: Positive = 60  # a `down` POI's chance of still being down
+    down_minutes: NotNegative = 30  # a `down` POI is not planned sooner than this
+
+    # Weather, for outdoor POIs. Each amount cuts the chance to 1/e.
+    rain_mm_per_hour: Positive = 3
+    wind_kmh: Positive = 20  # above 35 km/h
+    heat_c: Positive = 7  # above 32 °C
+    washout_chance: Share = 0.3  # below this, only must-visits and reservations stay outdoors

@@ -1,0 +1,148 @@
+"""Waits: the typical curve, moved by today's level and by the latest reading.
+
+Departures from the curve are ratios, log((wait + OFFSET) / (typical + OFFSET)), so that what is learnt
+at a quiet hour carries over to a busy one.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..region_events import PoiEvent, QueueEvent
+from ..state import RegionState
+from ..subjects import READING_MEMORY
+from ..times import DAY, HOUR, MINUTE, clock_minutes, minutes_of_day
+from .settings import ForecastSettings
+
+Floats = NDArray[np.float64]
+
+OFFSET = 10.0  # minutes; keeps a wait of 0 or 5 from swinging the ratio
+_TODAY = 14 * HOUR  # readings older than this belong to an earlier day
+_STEEPEST_FALL = 0.9  # minutes a minute: joining a queue later never gets one in sooner
+
+
+class Curve(NamedTuple):
+    clock: Floats  # minutes of the day
+    wait: Floats
+
+
+class Queue(NamedTuple):
+    """What is known of one POI's queue."""
+
+    typical: Curve | None
+    read_at: float = -math.inf
+    reading: float = 0.0
+    ratio_sum: float = 0.0  # today's ratios, the older ones weighing less
+    weight: float = 0.0
+    mean_wait: float = 0.0  # today's, for want of a curve
+    ratio: float = 0.0  # the latest reading's
+
+
+NO_QUEUE = Queue(None)
+
+
+class Queues:
+    """All of a region's queues at one time."""
+
+    def __init__(self, state: RegionState, zone: ZoneInfo, now: float, settings: ForecastSettings) -> None:
+        self._state, self._zone, self._now, self._settings = state, zone, now, settings
+        ratio_sum = weight = self.freshness = 0.0
+        for poi in sorted(state.readings.keys() & state.pois.keys()):
+            queue = self.of(state.pois[poi])
+            freshness = self._freshness(queue)
+            self.freshness = max(self.freshness, freshness)
+            if queue.typical:
+                ratio_sum += freshness * queue.ratio_sum
+                weight += freshness * queue.weight
+        self.crowd_level = ratio_sum / (weight + 3 * settings.crowd_readings + 1)
+
+    def of(self, poi: PoiEvent) -> Queue:
+        readings = self._state.readings.get(poi.poi, {})
+        if not readings and not poi.typical_wait:
+            return NO_QUEUE
+        name = f"queue/{poi.poi}"
+        hour = self._now // HOUR * HOUR
+        key = (self._state.changes[name], self._state.changes["catalog"], hour, self._settings)
+        return self._state.derived(
+            name, key, lambda: _summarise(poi, list(readings.values()), self._zone, hour, self._settings)
+        )
+
+    def table(self, pois: Sequence[PoiEvent], times: Floats, clock: Floats) -> tuple[Floats, Floats]:
+        """Each POI's wait on joining at `times`, which are `clock` in minutes of the day.
+
+        Also gives, for each POI, how fresh its feed is, from 0 to 1.
+        """
+        settings = self._settings
+        typical, terms = np.zeros((len(pois), len(times))), np.zeros((len(pois), 4))
+        for row, poi in enumerate(pois):
+            queue = self.of(poi)
+            if queue is NO_QUEUE:
+                continue
+            freshness = self._freshness(queue)
+            if queue.typical:
+                typical[row] = np.interp(clock, *queue.typical)
+                level = freshness * queue.ratio_sum + settings.crowd_readings * self.crowd_level
+                level /= freshness * queue.weight + settings.crowd_readings + 1e-9
+                ratio = queue.ratio
+            else:
+                typical[row] = usual = freshness * queue.mean_wait * queue.weight / (queue.weight + 1)
+                level, ratio = 0.0, math.log((queue.reading + OFFSET) / (usual + OFFSET))
+            age = max(0.0, self._now - queue.read_at) / MINUTE
+            surge = (ratio - level) * math.exp(-age / settings.surge_minutes) * freshness
+            terms[row] = level, surge, freshness, 1
+        ahead = np.maximum(times - self._now, 0) / MINUTE
+        level_left, surge_left = (
+            np.exp(-ahead / m) for m in (settings.level_minutes, settings.surge_minutes)
+        )
+        ratio = terms[:, :1] * level_left + terms[:, 1:2] * surge_left
+        wait = np.maximum((typical + OFFSET) * np.exp(ratio) - OFFSET, 0)
+        wait *= 1 - settings.dip_share * terms[:, 2:3] * (1 - surge_left)
+        slope = _STEEPEST_FALL * (times - times[0]) / MINUTE
+        return np.maximum(np.maximum.accumulate(wait + slope, axis=1) - slope, 0), terms[:, 2]
+
+    def _freshness(self, queue: Queue) -> float:
+        age = max(0.0, self._now - queue.read_at) / MINUTE
+        return math.exp(-((age / self._settings.stale_minutes) ** 2))
+
+
+def _summarise(
+    poi: PoiEvent, events: list[QueueEvent], zone: ZoneInfo, now: float, settings: ForecastSettings
+) -> Queue:
+    known = sorted((event.time, event.wait_minutes) for event in events if event.wait_minutes is not None)
+    times, waits = np.array(known).reshape(-1, 2).T
+    recent = times > now - READING_MEMORY + HOUR
+    times, waits = times[recent], waits[recent]
+    clock = clock_minutes(times, zone)
+    today = times > now - _TODAY
+    typical = _given_curve(poi) or _learnt_curve(clock[~today], waits[~today])
+    if not today.any():
+        return Queue(typical) if typical else NO_QUEUE
+    times, waits, clock = times[today], waits[today], clock[today]
+    weights = np.exp((times - times[-1]) / MINUTE / (settings.level_minutes / 4))
+    ratios = np.log((waits + OFFSET) / ((np.interp(clock, *typical) if typical else 0) + OFFSET))
+    weight = float(weights.sum())
+    mean_wait = float(weights @ waits) / weight
+    return Queue(typical, times[-1], waits[-1], float(weights @ ratios), weight, mean_wait, ratios[-1])
+
+
+def _given_curve(poi: PoiEvent) -> Curve | None:
+    if poi.typical_wait is None:
+        return None
+    if not isinstance(poi.typical_wait, dict):
+        return Curve(np.zeros(1), np.array([poi.typical_wait]))
+    points = sorted((minutes_of_day(clock), wait) for clock, wait in poi.typical_wait.items())
+    return Curve(*np.array(points, float).T.copy())
+
+
+def _learnt_curve(clock: Floats, waits: Floats) -> Curve | None:
+    """The mean of earlier days' readings in each hour of the day that has any."""
+    if not len(waits):
+        return None
+    hours = (clock // (HOUR / MINUTE)).astype(int)
+    counts = np.bincount(hours, minlength=int(DAY / HOUR))
+    seen = counts > 0
+    return Curve(*(np.bincount(hours, values, len(counts))[seen] / counts[seen] for values in (clock, waits)))
