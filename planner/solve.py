@@ -1,16 +1,12 @@
 """One way in to every method, for benchmark files and for problems built in Python."""
 
-import math
 import os
 from collections.abc import Sequence
-from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
 from ..models.benchmarks import Benchmark, read_benchmark
-from ..models.errors import InputError
 from .benchmark_problem import to_file_solution, to_problem, to_problem_route
+from .methods.checks import checked_route, checked_stop
 from .methods.loading import check_fit, check_live_method, check_options, compile_method, plans_any_tour
 from .methods.registry import DEFAULT
 from .problem import Ints, Problem, Solution
@@ -51,31 +47,5 @@ def solve(
     if options:
         options = check_options(method, options)
     stop = checked_stop(stop)
-    route = None if start is None else _checked_route(start, instance.size)
+    route = None if start is None else checked_route(start, instance.size, "start")
     return compile_method(method)(instance, stop, seed, route, **options)
-
-
-def checked_stop(stop: Stop | float) -> Stop:
-    if not isinstance(stop, Stop):
-        if not isinstance(stop, Real):
-            raise InputError(f"stop must be a number of seconds or a Stop, not {stop!r}")
-        stop = Stop(seconds=float(stop))
-    iterations, seconds = stop.iterations, stop.seconds
-    if iterations is None and (seconds is None or seconds == math.inf):
-        raise InputError("a search needs a limit: give seconds, iterations or both")
-    if seconds is not None and not seconds >= 0:
-        raise InputError(f"the time limit must be 0 seconds or more, not {seconds}")
-    if iterations is not None and not (isinstance(iterations, (int, Integral)) and iterations >= 0):
-        raise InputError(f"iterations must be a whole number, 0 or more, not {iterations!r}")
-    return stop
-
-
-def _checked_route(start: Sequence[int] | Ints, size: int) -> Ints:
-    """Kernels do not check their indices, so a wrong node must not reach one."""
-    route = np.asarray(start)
-    nodes = route.tolist() if route.ndim == 1 and route.dtype.kind in "iu" else []
-    if len(nodes) < 2 or nodes[0] != 0 or nodes[-1] != size - 1:
-        raise InputError(f"start must be a list of whole numbers that runs from node 0 to node {size - 1}")
-    if len(set(nodes)) != len(nodes) or min(nodes) < 0 or max(nodes) >= size:
-        raise InputError(f"start must hold each node at most once, and only nodes 0 to {size - 1}")
-    return np.array(route, np.int64)
