@@ -139,10 +139,9 @@ def _add_changes(notes: Table, itinerary: Itinerary) -> None:
 
 
 def _worth_telling(changes: tuple[Change, ...]) -> list[Change]:
-    """Causes before their effects. A first plan is no change, and new times matter only by themselves."""
+    """Causes before their effects. New times matter only by themselves."""
     kinds = list(_CHANGE_MARKS)
-    news = [change for change in changes if change.reason != "new_plan"]
-    news.sort(key=lambda change: (change.reason in ("knock_on", "better"), kinds.index(change.kind)))
+    news = sorted(changes, key=lambda c: (c.reason in ("knock_on", "better"), kinds.index(c.kind)))
     return [change for change in news if (change.kind, change.reason) != ("retimed", "knock_on")] or news[:1]
 
 
