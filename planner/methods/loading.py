@@ -46,6 +46,8 @@ def check_live_method(name: str) -> None:
 def objection(name: str, problem: Problem) -> str | None:
     """Why the method cannot solve the problem, or None if it can. Imports no method."""
     method = find_method(name)
+    if method.only_selects and not needs_of(problem, Need.CHOICE | Need.DEADLINE | Need.BUDGET):
+        return f"{name} chooses which places to visit, and here all are visited"
     if method.handles is EVERYTHING and method.requires is Need.NONE:
         return None
     if beyond := needs_of(problem, ~method.handles):
@@ -104,7 +106,8 @@ def _describe(kind: Any) -> str:
         return " ".join([_describe(parts[0]), *(f"{word} {at}" for word, at in bounds if at is not None)])
     if parts and origin not in (list, tuple, dict):
         return " or ".join(_describe(part) for part in parts if part is not type(None))
-    return {int: "a whole number", float: "a number", bool: "true or false", str: "text"}.get(kind, str(kind))
+    words = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
+    return "an array, from Python" if kind is np.ndarray else words.get(kind, str(kind))
 
 
 @cache
