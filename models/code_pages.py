@@ -12,6 +12,7 @@ _EVERYDAY_SIGNS = "€£¥°«»‘’“”„–—…•·´©®™¡¿ºª×
 _MISPLACED = re.compile(
     r"[À-ÖØ-öø-ÿ]{4}|[ˆƒ]|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][£¥¡¿©§„…ºªìù][a-z]|[£¥][a-z]|^[^A-Za-z]*[À-ÿ]{3}[^A-Za-z]*$"
 )
+_STRAY = re.compile(r"[\udc80-\udcff]")
 # Below this many telling bytes, statistics mistake one script for another.
 _ENOUGH_TO_DETECT = 200
 
@@ -20,9 +21,7 @@ def guess_text(data: bytes, first_bad: int, warn: Callable[[str], None]) -> str:
     """Decodes `data`, whose byte at `first_bad` is not UTF-8, and tells `warn` what it assumed."""
     line = data.count(b"\n", 0, first_bad) + 1
     if _is_partly_utf8(data):
-        raise InputError(
-            f"line {line} is not UTF-8, though other lines are; mend it, or give an encoding with --encoding"
-        )
+        return _mend_strays(data, line, warn)
     encoding = "cp1252" if _reads_as_western(data) else _detect(data)
     if encoding is None:
         readings = [(name, _reading(data, name)) for name in ["cp1252", *_OTHERS]]
@@ -37,6 +36,22 @@ def guess_text(data: bytes, first_bad: int, warn: Callable[[str], None]) -> str:
         "if that is wrong, set --encoding"
     )
     return text
+
+
+def _mend_strays(data: bytes, line: int, warn: Callable[[str], None]) -> str:
+    """For UTF-8 into which a Windows program has put a few letters of its own."""
+    text = data.decode(errors="surrogateescape")
+    words = {word for word in re.findall(r"[\w\udc80-\udcff]+", text) if _STRAY.search(word)}
+    if any(_is_odd(_as_western(word)) for word in words):
+        raise InputError(
+            f"line {line} is not UTF-8, though other lines are; mend it, or give an encoding with --encoding"
+        )
+    warn(f"line {line} has bytes that are not UTF-8; read as cp1252, which gives {_as_western(min(words))!r}")
+    return _as_western(text)
+
+
+def _as_western(text: str) -> str:
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def _reading(data: bytes, encoding: str) -> str | None:
@@ -54,7 +69,8 @@ def _sample(text: str) -> str:
 def _is_partly_utf8(data: bytes) -> bool:
     """A short line of a legacy code page can be valid UTF-8 by chance, but few are."""
     valid = [_reading(line, "utf-8") is not None for line in data.splitlines() if not line.isascii()]
-    return 4 * sum(valid) >= len(valid)
+    text = data.decode(errors="replace")
+    return 4 * sum(valid) >= len(valid) or len(re.findall(r"[^\0-\x7f]", text)) > 20 * text.count("\ufffd")
 
 
 def _reads_as_western(data: bytes) -> bool:

@@ -69,11 +69,12 @@ def _text(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> str
     if encoding or wide_encoding(data):
         return decode(data, encoding, warn)
     try:
-        return decode(data, None, warn)
+        if b"\0" not in data:
+            return decode(data, None, warn)
     except InputError as mistake:
-        # A few broken lines must not cost the good ones: they go on unchanged, to be refused.
         warn(str(mistake))
-        return re.sub(r"\r\n?", "\n", data.decode("utf-8-sig", "surrogateescape"))
+    # A few broken lines must not cost the good ones: they go on unchanged, to be refused.
+    return re.sub(r"\r\n?", "\n", data.decode("utf-8-sig", "surrogateescape"))
 
 
 def _piped_lines(warn: Callable[[str], None]) -> Iterator[str]:

@@ -57,9 +57,10 @@ def decode(data: bytes, encoding: str | None = None, warn: Callable[[str], None]
     encoding = _marked(data) or encoding or wide_encoding(data)
     if encoding:
         text = _decode_as(data, encoding)
-    elif b"\0" in data.rstrip(b"\0"):
+    elif b"\0" in data and re.search(rb"[\1-\x08\x0e-\x19]", data):
         raise InputError("this is not a text file; if it is, give its encoding with --encoding")
     else:
+        data = data.replace(b"\0", b"")  # the padding of fixed-width exports
         try:
             text = data.decode()
         except UnicodeDecodeError as failure:
@@ -68,7 +69,7 @@ def decode(data: bytes, encoding: str | None = None, warn: Callable[[str], None]
             text = guess_text(data, failure.start, warn)
     if "\r" in text:
         text = re.sub(r"\r\r\n|\r\n?", "\n", text)
-    # Files that were joined keep a mark each; old editors end a file with Ctrl-Z or padding.
+    # Files that were joined keep a mark each; old editors end a file with Ctrl-Z.
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\0\x1a")
 
 

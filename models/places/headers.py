@@ -17,7 +17,8 @@ HEADERS = {
     "name": "name, place name, poi name, title, nom, nombre, nome, naam, navn, namn, nimi, nazwa, název, "
     "név, nume, nama, isim, название, наименование, назва, имя, όνομα, "
     "名称, 名稱, 名前, 施設名, 名字, 이름, 명칭, "
-    "الاسم, ชื่อ, tên, titre, titel, título, titolo, bezeichnung, denominazione, dénomination, libellé, "
+    "الاسم, "
+    "ชื่อ, tên, titre, titel, título, titolo, bezeichnung, denominazione, dénomination, libellé, "
     "label, place, places, attraction, sight, landmark, venue, ride, monument, site, spot, lieu, lieux, "
     "lugar, luogo, sehenswürdigkeit, ort, 景点, poi, location, destination",
     "poi": "poi, poi id, id, place id, osm id, identifier, identifiant",

@@ -26,7 +26,7 @@ def _entry(where: str, mark: Element, folder: Element | None) -> Entry:
     if name := child_text(mark, "name"):
         values["name"] = name
     if folder is not None:
-        values.setdefault("folder", child_text(folder, "name"))
+        values.setdefault("folder", [name] if (name := child_text(folder, "name")) else [])
     entry = Entry(where, values)
     if points := _points(mark, ".//point/coordinates") or _points(mark, ".//outerboundaryis//coordinates"):
         entry.position = centre(points)

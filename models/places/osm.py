@@ -71,6 +71,8 @@ def osm_details(values: dict[str, Any]) -> dict[str, Any]:
     # An article shows that a place is of note, and names in many languages that it is famous.
     note = 2 + 0.5 * languages if "wikipedia" in tags or "wikidata" in tags else 1
     shut = tags.get("access") in ("no", "private") or "yes" in (tags.get("disused"), tags.get("abandoned"))
+    # Hours that are only a remark count as open, even where it reads "closed for renovation".
+    shut = shut or bool(re.fullmatch(r'"(temporarily |permanently )?closed[^"]*"', tags.get("opening_hours", ""), re.I))
     indoors = tags.get("building", "no") != "no" or "yes" in (tags.get("indoor"), tags.get("covered"))
     details: dict[str, Any] = {
         "score": 0 if shut else round(kind.score * note, 2),

@@ -5,6 +5,7 @@ from typing import Any
 from ..errors import InputError
 from .geography import centre
 from .source import Entry, Source
+from .words import tidy
 
 
 def read_overpass(answer: dict[str, Any]) -> Source:
@@ -25,7 +26,7 @@ def read_overpass(answer: dict[str, Any]) -> Source:
 
 
 def _key(kind: Any, number: Any) -> str:
-    return f"{kind} {number}"
+    return f"{tidy(kind)} {tidy(number)}"
 
 
 def _points(element: Any, by_key: dict[str, Any], depth: int = 0) -> list[list[Any]]:

@@ -21,7 +21,7 @@ def tidy(value: Any) -> str:
 
 def fold(text: str) -> str:
     """Lower-case words without accents or punctuation: `Musée d'Orsay®` gives `musee dorsay`."""
-    text = unicodedata.normalize("NFKD", re.sub(r"['’‘`´ʼ™®©℠]", "", text).casefold())
+    text = unicodedata.normalize("NFKD", re.sub(r"['’‘`´ʼ™®©℠]", "", text)).casefold()
     text = unicodedata.normalize("NFC", re.sub(r"[\u0300-\u036f]", "", text)).translate(_UNDECOMPOSED)
     # Marks stay, because they are the vowels of scripts such as Thai and Devanagari.
     return " ".join("".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in text).split())

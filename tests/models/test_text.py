@@ -54,8 +54,15 @@ def test_a_longer_text_in_another_script_is_detected():
 
 
 def test_one_stray_byte_does_not_garble_the_rest():
+    warnings = []
+    assert decode(TEXT.encode() + b"Caf\xe9,48.7\n", warn=warnings.append) == TEXT + "Café,48.7\n"
+    assert "line 4" in warnings[0] and "'Café'" in warnings[0]
     with pytest.raises(InputError, match="line 4 is not UTF-8, though other lines are"):
-        decode(TEXT.encode() + b"Caf\xe9,48.7\n")
+        decode(TEXT.encode() + "Эрмитаж,59.9\n".encode("cp1251"))
+
+
+def test_padding_is_dropped():
+    assert decode(b"name,lat\nTower\0,48.5\n\x1a") == "name,lat\nTower,48.5\n"
 
 
 def test_mistakes_name_the_file_and_the_cause(tmp_path):
