@@ -1,5 +1,6 @@
 """Guesses the legacy code page of a file that is not Unicode, or says why it cannot."""
 
+import codecs
 import re
 from collections.abc import Callable
 
@@ -10,7 +11,8 @@ _OTHERS += ["cp932", "gb18030", "big5", "cp949"]
 _EVERYDAY_SIGNS = "€£¥°«»‘’“”„–—…•·´©®™¡¿ºª×§\xa0\xad"
 # Letters and signs where no Western European language puts them.
 _MISPLACED = re.compile(
-    r"[À-ÖØ-öø-ÿ]{4}|[ˆƒ]|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][£¥¡¿©§„…ºªìù][a-z]|[£¥][a-z]|^[^A-Za-z]*[À-ÿ]{3}[^A-Za-z]*$"
+    r"[À-ÖØ-öø-ÿ]{4}|[ˆƒ]|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][£¥¡¿©§„…ºªìù][a-z]|[£¥][a-z]"
+    r"|^[^A-Za-z]*(?:[À-ÿ]{3}|[À-ÿ][^A-Za-zÀ-ÿ\xa0’][À-ÿ])[^A-Za-z]*$"
 )
 _STRAY = re.compile(r"[\udc80-\udcff]")
 # Below this many telling bytes, statistics mistake one script for another.
@@ -20,7 +22,7 @@ _ENOUGH_TO_DETECT = 200
 def guess_text(data: bytes, first_bad: int, warn: Callable[[str], None]) -> str:
     """Decodes `data`, whose byte at `first_bad` is not UTF-8, and tells `warn` what it assumed."""
     line = data.count(b"\n", 0, first_bad) + 1
-    if _is_partly_utf8(data):
+    if data.startswith(codecs.BOM_UTF8) or _is_partly_utf8(data):
         return _mend_strays(data, line, warn)
     encoding = "cp1252" if _reads_as_western(data) else _detect(data)
     if encoding is None:
@@ -70,7 +72,7 @@ def _is_partly_utf8(data: bytes) -> bool:
     """A short line of a legacy code page can be valid UTF-8 by chance, but few are."""
     valid = [_reading(line, "utf-8") is not None for line in data.splitlines() if not line.isascii()]
     text = data.decode(errors="replace")
-    return 4 * sum(valid) >= len(valid) or len(re.findall(r"[^\0-\x7f]", text)) > 20 * text.count("\ufffd")
+    return 4 * sum(valid) >= len(valid) or len(re.findall(r"[^\0-\x7f]", text)) > 4 * text.count("\ufffd")
 
 
 def _reads_as_western(data: bytes) -> bool:

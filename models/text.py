@@ -54,10 +54,11 @@ def decode(data: bytes, encoding: str | None = None, warn: Callable[[str], None]
     Unicode encodings are recognised. A legacy code page can only be guessed: `warn` is told of the
     guess (by default it is logged, which reaches standard error), and a doubtful one is an InputError.
     """
-    encoding = _marked(data) or encoding or wide_encoding(data)
+    if _marked(data) or not encoding:  # a mark outranks the user's word
+        encoding = wide_encoding(data)
     if encoding:
         text = _decode_as(data, encoding)
-    elif b"\0" in data and re.search(rb"[\1-\x08\x0e-\x19]", data):
+    elif b"\0" in data and re.search(rb"[\1-\x08\x0e-\x1a]", data.rstrip(b"\x1a")):
         raise InputError("this is not a text file; if it is, give its encoding with --encoding")
     else:
         data = data.replace(b"\0", b"")  # the padding of fixed-width exports

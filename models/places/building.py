@@ -1,5 +1,6 @@
 """Turns the entries of any format into places, and accounts for every entry that gives none."""
 
+import math
 import re
 from collections import Counter
 from typing import Any
@@ -48,6 +49,8 @@ def build_places(source: Source, options: ReadOptions, named: dict[str, str]) ->
         if osm:
             place.details = osm_details(entry.values) | place.details
         found.places.append(place)
+    if source.headers and _ends_in_totals(found.places):
+        found.skipped.append(Remark(found.places.pop().label, "it adds up the rows above"))
     _check_whole(found)
     if osm:
         found.warnings += discount_doubles(found.places)
@@ -57,6 +60,10 @@ def build_places(source: Source, options: ReadOptions, named: dict[str, str]) ->
     if osm:
         found.notes.append(
             "Scores and visit times are estimates by kind. Data © OpenStreetMap contributors, ODbL."
+        )
+    elif not any(place.details.keys() & {"score", "visit_minutes"} for place in found.places):
+        found.notes.append(
+            "With no `score` or `duration` column, each place is worth 1 and takes 30 minutes."
         )
     return found
 
@@ -133,6 +140,15 @@ def _add_details(place: Place, cells: dict[str, Any], decimal: str | None, found
         )
     except InputError as mistake:
         raise InputError(f"{place.where}: {mistake}") from None
+
+
+def _ends_in_totals(places: list[Place]) -> bool:
+    """Told by the numbers, since a place may well be called Total."""
+    if len(places) < 3:
+        return False
+    *rest, last = places
+    sums = sum(place.lat for place in rest), sum(place.lon for place in rest)
+    return math.dist(sums, (last.lat, last.lon)) < 0.001
 
 
 def _check_whole(found: PlaceList) -> None:

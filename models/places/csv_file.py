@@ -28,8 +28,10 @@ def _merit(lines: list[str], delimiter: str, named: dict[str, str]) -> tuple[int
     header = find_header(rows, named)
     widths = sorted(len(cells) for _, cells in rows) or [0]
     width = widths[len(widths) // 2]
-    if header and header[0] < 0 and delimiter == "," and any(mark in lines[0] for mark in ";\t"):
-        return 0, 0  # with no header to tell, these commas are likelier decimal ones
+    if header and delimiter == ",":
+        number, cells = rows[max(header[0], 0)]
+        if '"' not in lines[number - 1] and any(re.search(r"[;\t|]", cell.strip()) for cell in cells):
+            return 0, width  # these commas are likelier decimal ones, or lie within cells
     return header[1] if header and width > 1 else 0, width
 
 

@@ -24,7 +24,8 @@ HEADERS = {
     "poi": "poi, poi id, id, place id, osm id, identifier, identifiant",
     "opening_hours": "opening hours, hours, open hours, opening times, business hours, horaires, horaire, "
     "horaires d'ouverture, heures d'ouverture, öffnungszeiten, oeffnungszeiten, horario, horarios, orari, "
-    "orario, openingstijden, åbningstider, öppettider, godziny otwarcia, часы работы, 営業時間, 开放时间, 영업시간",
+    "orario, openingstijden, åbningstider, öppettider, godziny otwarcia, "
+    "часы работы, 営業時間, 开放时间, 영업시간",
     "opens": "opens, opens at, opening time, open time, open, opening, ouverture, apertura, öffnet",
     "closes": "closes, closes at, closing time, close time, close, closing, fermeture, cierre, chiusura, "
     "schließt",

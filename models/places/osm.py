@@ -43,6 +43,7 @@ _KINDS = [
 _OTHER = Kind(0.3, 15, False)
 _TAG_KEYS = ("tourism", "historic", "leisure", "amenity", "attraction", "museum", "artwork_type", "man_made")
 _MOST_LANGUAGES = 12
+_WORLD_FAMOUS = 18  # what names in that many languages add to a score
 _SAME_SIGHT_KM = 0.15
 
 
@@ -66,17 +67,18 @@ def osm_id(values: dict[str, Any]) -> str:
 
 def osm_details(values: dict[str, Any]) -> dict[str, Any]:
     tags = {key: text for key, value in values.items() if value is not None and (text := tidy(value))}
+    tags |= {key: tags[key].lower() for key in _TAG_KEYS if key in tags}
     kind = _kind(tags) or _OTHER
-    languages = min(sum(map(_is_translation, tags)), _MOST_LANGUAGES)
-    # An article shows that a place is of note, and names in many languages that it is famous.
-    note = 2 + 0.5 * languages if "wikipedia" in tags or "wikidata" in tags else 1
+    score, minutes = _worth(kind, tags)
     shut = tags.get("access") in ("no", "private") or "yes" in (tags.get("disused"), tags.get("abandoned"))
     # Hours that are only a remark count as open, even where it reads "closed for renovation".
-    shut = shut or bool(re.fullmatch(r'"(temporarily |permanently )?closed[^"]*"', tags.get("opening_hours", ""), re.I))
+    shut = shut or bool(
+        re.fullmatch(r'"(temporarily |permanently )?closed[^"]*"', tags.get("opening_hours", ""), re.I)
+    )
     indoors = tags.get("building", "no") != "no" or "yes" in (tags.get("indoor"), tags.get("covered"))
     details: dict[str, Any] = {
-        "score": 0 if shut else round(kind.score * note, 2),
-        "visit_minutes": round(kind.minutes * (1.5 if note >= 4 else 1)),
+        "score": 0 if shut else score,
+        "visit_minutes": minutes,
         "outdoor": kind.outdoor and not indoors,
     }
     words = [
@@ -89,6 +91,17 @@ def osm_details(values: dict[str, Any]) -> dict[str, Any]:
     ):
         details["price"] = float(charge[1])
     return details
+
+
+def _worth(kind: Kind, tags: dict[str, str]) -> tuple[float, float]:
+    """Score and minutes. An article shows that a place is of note; names in many languages, its fame."""
+    note = 2 if "wikipedia" in tags else 1.5 if "wikidata" in tags else 1
+    if note == 1 or not kind.score:
+        return kind.score, kind.minutes
+    fame = min(sum(map(_is_translation, tags)) / _MOST_LANGUAGES, 1)
+    # A translation or two makes little of a plaque, but a world-famous statue rivals a great museum.
+    score = kind.score * note + _WORLD_FAMOUS * fame * min(max(kind.score, fame), 1)
+    return round(score, 2), 5 * round(kind.minutes * (1 + fame) / 5)
 
 
 def discount_doubles(places: Sequence[Place]) -> Iterator[Remark]:

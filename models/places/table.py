@@ -55,8 +55,9 @@ def no_header(rows: Sequence[Row]) -> InputError:
     if not rows:
         return InputError("it is empty")
     widest = max((cells for _, cells in rows[:ROWS_BEFORE_HEADER]), key=len)
+    seen = ", ".join(repr(tidy(cell)[:40]) for cell in widest[:20])
     return InputError(
-        f"no latitude and longitude columns among {', '.join(repr(tidy(cell)[:40]) for cell in widest[:20])}; "
+        f"no latitude and longitude columns among {seen}; "
         "name them, by header or number, with --column lat=HEADER --column lon=HEADER"
     )
 

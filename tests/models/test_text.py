@@ -30,6 +30,7 @@ def test_a_guessed_code_page_is_announced_with_a_sample_and_the_flag():
         ("浅草寺", "cp932"),
         ("故宫博物院", "gb18030"),
         ("경복궁", "cp949"),
+        ("뢨겹롄", "cp949"),
         ("Karlův", "cp1250"),
         ("Łazienki", "cp1250"),
         ("Musée", "mac_roman"),
@@ -59,6 +60,11 @@ def test_one_stray_byte_does_not_garble_the_rest():
     assert "line 4" in warnings[0] and "'Café'" in warnings[0]
     with pytest.raises(InputError, match="line 4 is not UTF-8, though other lines are"):
         decode(TEXT.encode() + "Эрмитаж,59.9\n".encode("cp1251"))
+
+
+@pytest.mark.parametrize("text", ["\ufeffname,", "Musée, Château, Œuvre, Élysée, "])
+def test_a_stray_byte_is_mended_after_a_mark_or_within_one_line(text):
+    assert decode(text.encode() + b"Caf\xe9", warn=lambda _: None) == text.lstrip("\ufeff") + "Café"
 
 
 def test_padding_is_dropped():
