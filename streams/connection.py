@@ -1,0 +1,152 @@
+"""Where Kafka and Redis are, and how to log in to them."""
+
+import os
+import re
+import ssl
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+from urllib.parse import urlsplit
+
+from ..models.errors import InputError
+
+_SASL_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
+_SWITCHES = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(
+    ("0", "false", "no", "off"), False
+)
+_ADDRESS = re.compile(r"(?:[\w.-]+|\[[0-9a-fA-F:]+\])(?::(\d{1,5}))?", re.ASCII)
+_NO_SERVER = "no {0} address: start `retour up`, or give --{1} or RETOUR_{2}"
+
+
+class Unreachable(ConnectionError):
+    """Kafka or Redis does not answer, or turns us away. The message is one line, with no secret in it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Connection:
+    """Each field has an environment variable: `kafka_ca_file` is RETOUR_KAFKA_CA_FILE."""
+
+    kafka: str = ""  # host:port, or several with commas
+    redis: str = field(default="", repr=False)  # a redis://, rediss:// or unix:// URL
+    prefix: str = "retour"  # of the topics, the consumer group and the Redis keys
+    partitions: int = 8  # of the topics that do not exist yet
+    replication: int = -1  # likewise; -1 is the broker's default
+    kafka_tls: bool = False  # implied by a CA or a certificate
+    kafka_ca_file: str = ""
+    kafka_cert_file: str = ""
+    kafka_key_file: str = ""
+    kafka_sasl_mechanism: str = "PLAIN"  # used once there is a user name
+    kafka_username: str = ""
+    kafka_password: str = field(default="", repr=False)
+    redis_username: str = ""
+    redis_password: str = field(default="", repr=False)
+    redis_ca_file: str = ""
+    redis_cert_file: str = ""
+    redis_key_file: str = ""
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[A-Za-z0-9._-]{1,200}", self.prefix):
+            raise InputError(f"the prefix {self.prefix!r} may hold only letters, digits, `.`, `_` and `-`")
+        if self.partitions < 1:
+            raise InputError("RETOUR_PARTITIONS must be 1 or more")
+        if self.replication < 1 and self.replication != -1:
+            raise InputError("RETOUR_REPLICATION must be 1 or more, or -1 for the broker's default")
+        if self.kafka_sasl_mechanism.upper() not in _SASL_MECHANISMS:
+            raise InputError(f"RETOUR_KAFKA_SASL_MECHANISM must be one of {', '.join(_SASL_MECHANISMS)}")
+        if bool(self.kafka_username) != bool(self.kafka_password):
+            raise InputError("set both RETOUR_KAFKA_USERNAME and RETOUR_KAFKA_PASSWORD, or neither")
+
+    @staticmethod
+    def from_environment(environment: Mapping[str, str] = os.environ, **given: Any) -> "Connection":
+        """Reads RETOUR_* variables. What is `given`, and is not None, goes before them."""
+        values = {name: value for name, value in given.items() if value is not None}
+        for setting in fields(Connection):
+            variable = f"RETOUR_{setting.name.upper()}"
+            if setting.name not in values and (text := environment.get(variable)):
+                values[setting.name] = _read(variable, text, setting.default)
+        return Connection(**values)
+
+    def topic(self, name: str) -> str:
+        return f"{self.prefix}.{name}"
+
+    def brokers(self) -> list[str]:
+        if not self.kafka.strip(", "):
+            raise InputError(_NO_SERVER.format("Kafka", "kafka", "KAFKA"))
+        brokers = []
+        for entry in filter(None, re.split(r"[,;\s]+", self.kafka)):
+            address = re.sub(r"(?i)^(kafka|plaintext)://", "", entry)
+            found = _ADDRESS.fullmatch(address)
+            if not found or int(found[1] or 0) > 65535:
+                # The entry is not quoted, since it may hold a password.
+                raise InputError("the Kafka address must be host:port, or several with commas between")
+            brokers.append(address if found[1] else f"{address}:9092")
+        return brokers
+
+    def kafka_options(self) -> dict[str, Any]:
+        """Arguments that the clients of kafka-python and of aiokafka all take."""
+        options: dict[str, Any] = {"bootstrap_servers": self.brokers(), "security_protocol": "PLAINTEXT"}
+        if self.kafka_tls or self.kafka_ca_file or self.kafka_cert_file:
+            context = _tls_context("KAFKA", self.kafka_ca_file, self.kafka_cert_file, self.kafka_key_file)
+            options |= {"security_protocol": "SSL", "ssl_context": context}
+        if self.kafka_username:
+            options |= {
+                "security_protocol": f"SASL_{options['security_protocol']}",
+                "sasl_mechanism": self.kafka_sasl_mechanism.upper(),
+                "sasl_plain_username": self.kafka_username,
+                "sasl_plain_password": self.kafka_password,
+            }
+        return options
+
+    def redis_options(self) -> dict[str, Any]:
+        """Arguments of redis-py's `from_url`."""
+        self.redis_address()
+        options = {"url": self._redis_url(), "username": self.redis_username, "password": self.redis_password}
+        if self.redis_ca_file or self.redis_cert_file:
+            if not self.redis.startswith("rediss://"):
+                raise InputError("certificates are set for Redis, so its URL must begin with rediss://")
+            _tls_context("REDIS", self.redis_ca_file, self.redis_cert_file, self.redis_key_file)
+            options |= {
+                "ssl_ca_certs": self.redis_ca_file,
+                "ssl_certfile": self.redis_cert_file,
+                "ssl_keyfile": self.redis_key_file,
+            }
+        return {name: value for name, value in options.items() if value}
+
+    def redis_address(self) -> str:
+        """Where Redis is, without the password."""
+        if not self.redis:
+            raise InputError(_NO_SERVER.format("Redis", "redis", "REDIS"))
+        try:
+            url = urlsplit(self._redis_url())
+            if url.scheme == "unix" and url.path:
+                return url.path
+            if url.scheme in ("redis", "rediss") and url.hostname and re.fullmatch(r"/?\d*", url.path):
+                return f"{url.hostname}:{url.port or 6379}"
+        except ValueError:
+            pass
+        raise InputError("the Redis address must be a URL such as redis://host:6379/0, or rediss:// for TLS")
+
+    def _redis_url(self) -> str:
+        return self.redis if "://" in self.redis else f"redis://{self.redis}"
+
+
+def _read(variable: str, text: str, default: object) -> object:
+    if isinstance(default, str):
+        return text
+    try:
+        return _SWITCHES[text.strip().lower()] if isinstance(default, bool) else int(text)
+    except (KeyError, ValueError):
+        expected = "true or false" if isinstance(default, bool) else "a whole number"
+        raise InputError(f"{variable} must be {expected}, not {text!r}") from None
+
+
+def _tls_context(server: str, ca_file: str, cert_file: str, key_file: str) -> ssl.SSLContext:
+    variable = f"RETOUR_{server}_CA_FILE"
+    try:
+        context = ssl.create_default_context(cafile=ca_file or None)
+        variable = f"RETOUR_{server}_CERT_FILE or its key"
+        if cert_file:
+            context.load_cert_chain(cert_file, key_file or None, password="")
+    except OSError as fault:
+        raise InputError(f"{variable} cannot be read as PEM: {fault.strerror or fault}") from None
+    return context

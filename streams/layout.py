@@ -1,0 +1,106 @@
+"""How the state lies in Redis. A change here, in the scripts or in models/subjects.py raises FORMAT.
+
+P:settings             hash: format, shards, clock
+P:regions              set of the regions that have had their `region` event
+P:{ingest}:positions   hash: "topic/partition" -> the first offset whose effects are not all stored
+P:{ingest}:writer:W    count of worker W's writes, which shows when Redis has lost some
+
+P:{r:REGION}:events    hash: subject -> precedence + event
+P:{r:REGION}:changes   sorted set: subject by version, so that a reader fetches only what is new
+P:{r:REGION}:expiries  sorted set: subject by the region's time at which it is dropped
+P:{r:REGION}:head      hash: born, version, time (of the latest event), pois
+
+A shard is the tours of one partition of the itineraries topic. KEY is the key that they have there.
+
+P:{s:N}:tour:KEY       hash: subject -> precedence + event; plan; revision
+P:{s:N}:tours          sorted set of KEYs
+P:{s:N}:outbox         set of the KEYs whose plan may not have reached Kafka
+P:{s:N}:head           hash: owner, writes, position (in the itineraries topic), floor
+P:{s:N}:forgotten      Bloom filter of the KEYs that have expired, none with a revision above `floor`
+"""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, cast
+from urllib.parse import unquote
+
+import msgspec
+from aiokafka.partitioner import murmur2
+
+from ..models.events import Event, VisitorEvent, encode_event
+from ..models.itinerary import Itinerary
+from ..models.state import TourState
+from ..models.subjects import precedence
+from ..models.times import Moment
+
+FORMAT = 1
+Clock = Literal["wall", "event"]
+
+_PRECEDENCE_DIGITS = 32
+_decoder = msgspec.json.Decoder(Event, dec_hook=lambda _, value: Moment(value))
+
+
+class RegionKeys(NamedTuple):
+    head: str
+    events: str
+    changes: str
+    expiries: str
+
+
+class ShardKeys(NamedTuple):
+    head: str
+    tours: str
+    outbox: str
+    forgotten: str
+
+
+class Keys:
+    def __init__(self, prefix: str) -> None:
+        self._prefix = prefix
+        self.settings = f"{prefix}:settings"
+        self.regions = f"{prefix}:regions"
+        self.positions = f"{prefix}:{{ingest}}:positions"
+
+    def writer(self, worker: str) -> str:
+        return f"{self._prefix}:{{ingest}}:writer:{worker}"
+
+    def region(self, region: str) -> RegionKeys:
+        return RegionKeys(*(f"{self._prefix}:{{r:{region}}}:{name}" for name in RegionKeys._fields))
+
+    def shard(self, shard: int) -> ShardKeys:
+        return ShardKeys(*(f"{self._prefix}:{{s:{shard}}}:{name}" for name in ShardKeys._fields))
+
+    def tour(self, shard: int, key: str) -> str:
+        return f"{self._prefix}:{{s:{shard}}}:tour:{key}"
+
+
+def shard_of(key: str, shards: int) -> int:
+    """The partition that Kafka's default partitioner gives the key."""
+    return (murmur2(key.encode()) & 0x7FFFFFFF) % shards
+
+
+def split_key(key: str) -> tuple[str, str]:
+    """The region and the tour of an `itinerary_key`."""
+    region, _, tour = key.partition("/")
+    return unquote(region), tour
+
+
+def pack(event: Event) -> bytes:
+    return precedence(event).encode() + encode_event(event)
+
+
+def unpack(stored: bytes) -> Event:
+    return _decoder.decode(stored[_PRECEDENCE_DIGITS:])
+
+
+class StoredTour(NamedTuple):
+    state: TourState  # its wishes and progress
+    itinerary: Itinerary | None  # the latest
+
+
+def unpack_tour(tour: str, fields: Mapping[bytes, bytes]) -> StoredTour:
+    state = TourState(tour)
+    for name, stored in fields.items():
+        if name not in (b"plan", b"revision"):
+            state.apply(cast(VisitorEvent, unpack(stored)))
+    plan = fields.get(b"plan")
+    return StoredTour(state, Itinerary.from_json(plan) if plan else None)

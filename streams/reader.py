@@ -1,0 +1,79 @@
+"""Reads the regions and tours that the workers keep in Redis. It never writes."""
+
+import asyncio
+from collections import OrderedDict
+from typing import NamedTuple
+
+from ..models.itinerary import itinerary_key
+from ..models.state import RegionState
+from .connection import Connection
+from .database import Database
+from .layout import Clock, StoredTour, shard_of, split_key, unpack_tour
+from .mirror import RegionMirror
+
+_MOST_MIRRORS = 64
+
+
+class StoredRegion(NamedTuple):
+    state: RegionState  # the reader's own copy, which a later call may change: use it before any await
+    now: float  # the region's time, by the workers' clock
+
+
+class StateReader:
+    """For one event loop. Each method raises `Unreachable` when Redis fails it."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._database = Database(connection)
+        self._mirrors: OrderedDict[str, RegionMirror] = OrderedDict()
+        self._refreshing = asyncio.Lock()
+
+    async def clock(self) -> Clock | None:
+        """The workers' clock; None until one has run."""
+        with self._database.faults():
+            deployment = await self._database.deployment()
+        return deployment.clock if deployment else None
+
+    async def regions(self) -> list[str]:
+        """Those that have had their `region` event, in order."""
+        with self._database.faults():
+            found = await self._database.redis.smembers(self._database.keys.regions)
+        return sorted(region.decode() for region in found)
+
+    async def region(self, region: str) -> StoredRegion | None:
+        """None until its `region` event. Only what has changed since the last call is fetched."""
+        clock = await self.clock() or "wall"
+        async with self._refreshing:
+            mirror = self._mirrors.pop(region, None) or RegionMirror(region)
+            with self._database.faults():
+                await mirror.refresh(self._database, clock)
+            if mirror.state.region is None:
+                return None
+            self._mirrors[region] = mirror
+            if len(self._mirrors) > _MOST_MIRRORS:
+                self._mirrors.popitem(last=False)
+            return StoredRegion(mirror.state, mirror.now(clock))
+
+    async def tours(self, region: str, limit: int = 1000, after: str = "") -> list[str]:
+        """The ids of the region's first tours that sort after `after`."""
+        # "0" is the character after the "/" that ends the region in a key.
+        span = f"({itinerary_key(region, after)}", f"({itinerary_key(region, '')[:-1]}0"
+        with self._database.faults():
+            deployment = await self._database.deployment()
+            batch = self._database.redis.pipeline(transaction=False)
+            for shard in range(deployment.shards if deployment else 0):
+                batch.zrangebylex(self._database.keys.shard(shard).tours, *span, 0, limit)
+            keys = sorted(key for found in await batch.execute() for key in found)
+        return [split_key(key.decode())[1] for key in keys[:limit]]
+
+    async def tour(self, region: str, tour: str) -> StoredTour | None:
+        """Its wishes and progress, and its latest itinerary. None if nothing is known of it."""
+        key = itinerary_key(region, tour)
+        with self._database.faults():
+            if (deployment := await self._database.deployment()) is None:
+                return None
+            name = self._database.keys.tour(shard_of(key, deployment.shards), key)
+            fields = await self._database.redis.hgetall(name)
+        return unpack_tour(tour, fields) if fields else None
+
+    async def close(self) -> None:
+        await self._database.close()

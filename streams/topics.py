@@ -1,0 +1,83 @@
+"""The topics, without their prefix, and their creation."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from kafka import KafkaAdminClient, errors
+
+from ..models.events import TOPIC_OF_TYPE, Event, type_name
+from .connection import Connection, Unreachable
+
+INPUTS = tuple(dict.fromkeys(TOPIC_OF_TYPE.values()))
+REPLANS, ITINERARIES, REJECTED = "replans", "itineraries", "rejected"
+CONNECT_TIMEOUT_MS = 5000
+
+
+def _kept(days: float) -> dict[str, str]:
+    return {"cleanup.policy": "delete", "retention.ms": str(round(days * 86_400_000))}
+
+
+_FOR_EVER = {"cleanup.policy": "delete", "retention.ms": "-1"}
+# The inputs are kept long enough to rebuild Redis from; docs/operations.md gives the reasons.
+CONFIGS = {
+    "catalog": _FOR_EVER,
+    "availability": _kept(90),
+    "queues": _kept(9),
+    "weather": _kept(21),
+    "tours": _kept(90),
+    REPLANS: _kept(0.25),
+    ITINERARIES: {"cleanup.policy": "compact"},
+    REJECTED: _kept(14),
+}
+
+
+def route(event: Event) -> tuple[str, str]:
+    """An event's topic, and a key that spreads a region over the partitions. Workers need neither."""
+    about = getattr(event, "tour", None) or getattr(event, "poi", None) or ""
+    return TOPIC_OF_TYPE[type_name(event)], f"{event.region}/{about}"
+
+
+def create_topics(connection: Connection) -> dict[str, int]:
+    """Creates the topics that are missing, and gives each topic's number of partitions."""
+    options = connection.kafka_options() | {"bootstrap_timeout_ms": CONNECT_TIMEOUT_MS}
+    with kafka_faults(connection), closing(KafkaAdminClient(**options)) as admin:
+        counts = _partition_counts(admin, connection)
+        # The two must match, since one worker serves the same partition of both.
+        shards = counts.get(ITINERARIES) or counts.get(REPLANS) or connection.partitions
+        missing = {
+            connection.topic(name): {
+                "num_partitions": shards if name in (ITINERARIES, REPLANS) else connection.partitions,
+                "replication_factor": connection.replication,
+                "configs": config,
+            }
+            for name, config in CONFIGS.items()
+            if name not in counts
+        }
+        if not missing:
+            return counts
+        for result in admin.create_topics(missing, raise_errors=False)["topics"]:
+            refusal = errors.for_code(result["error_code"])
+            if refusal not in (errors.NoError, errors.TopicAlreadyExistsError):
+                cause = result.get("error_message") or refusal.__name__
+                raise Unreachable(f"Kafka will not create the topic {result['name']}: {cause}")
+        admin.wait_for_topics(list(missing))
+        return _partition_counts(admin, connection)
+
+
+def _partition_counts(admin: KafkaAdminClient, connection: Connection) -> dict[str, int]:
+    # Asking for all topics never makes a broker create one with its own defaults.
+    found = {topic["name"]: len(topic["partitions"]) for topic in admin.describe_topics()}
+    return {name: count for name in CONFIGS if (count := found.get(connection.topic(name)))}
+
+
+@contextmanager
+def kafka_faults(connection: Connection) -> Iterator[None]:
+    """Turns kafka-python's errors into one line."""
+    try:
+        yield
+    except errors.KafkaError as fault:
+        if isinstance(fault, errors.KafkaTimeoutError | errors.KafkaConnectionError):
+            cause = "no answer; check the address, and the TLS and SASL settings"
+        else:
+            cause = " ".join(str(fault).split())[:300]
+        raise Unreachable(f"cannot use Kafka at {','.join(connection.brokers())}: {cause}") from None
