@@ -51,7 +51,7 @@ def _walk(problem: Problem, draft: Draft, colony: _Colony) -> None:
             appeal[node] = 0
             if node == ahead or not (draft.inside[node] or detour(problem, draft, node, gap) == math.inf):
                 arrive = draft.leave[gap] + problem.travel[here, node]
-                _, join, _, leave = step(problem, node, arrive)
+                join = step(problem, node, arrive)[1]
                 rating = gain(problem, node, join)
                 if node == ahead:  # unless it has to be waited for, it competes as the best of places
                     timely = join == arrive and not (problem.placeless[node] or is_anchor(problem, node))

@@ -49,7 +49,7 @@ def copy_route(source: Ints, target: Ints) -> None:
 
 @kernel(_nrt=False)
 def rating_fitness(problem: Problem, route: Ints, length: int) -> float:
-    """Haji et al.: the mean rating, times the share of the day spent at sights, over 1 + the share in transit."""
+    """Haji et al.: the mean rating, times the day's share at sights, over 1 + its share in transit."""
     rating = duration = commute = 0.0
     sights, place = 0, route[0]
     for k in range(1, length):

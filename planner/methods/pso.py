@@ -1,4 +1,4 @@
-"""Haji et al.'s binary particle swarm, as two swarms that share their best. An iteration moves one particle."""
+"""Haji et al.'s binary particle swarms, two that share their best. An iteration moves one particle."""
 
 import math
 from time import perf_counter
