@@ -10,15 +10,7 @@ from ..problem import Floats, Ints, Problem, Solution
 from ..search.rng import uniform
 from ..search.stopping import Stop
 from .building import build_at_random, free_share, reorder
-from .draft import (
-    BEST,
-    WORTH,
-    Draft,
-    Objective,
-    adopt,
-    try_adding,
-    try_dropping,
-)
+from .draft import BEST, WORTH, Draft, Objective, adopt, try_adding, try_dropping
 from .drafting import begin, finish, warm_up_with
 
 _TENURE, _STALE, _RUN_BEST, _MOVES = range(4)  # entries of `tally`

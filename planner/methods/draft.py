@@ -58,11 +58,9 @@ def rating_fitness(problem: Problem, route: Ints, length: int) -> float:
             commute += problem.travel[place, node]
             place = node
             if k < length - 1 and not is_anchor(problem, node):
-                rating, duration, sights = (
-                    rating + problem.prize[node],
-                    duration + problem.visit[node],
-                    sights + 1,
-                )
+                rating += problem.prize[node]
+                duration += problem.visit[node]
+                sights += 1
     day = problem.deadline - problem.depart
     return rating / max(sights, 1) * duration / (day + commute)
 

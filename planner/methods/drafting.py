@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from time import perf_counter
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def finish(
     problem: Problem, draft: Draft, advance: Callable[[int], object], stop: Stop, began: float
 ) -> Solution:
     """Runs the search, and reports its best route."""
-    done, seconds = run_in_chunks(advance, stop, began) if problem.size > 2 else (0, 0.0)
+    done = run_in_chunks(advance, stop, began)[0] if problem.size > 2 else 0
     if draft.totals[BEST] == -math.inf:
         build(problem, draft, 0, 0)
     adopt(problem, draft, draft.best, draft.totals[BEST])
@@ -51,7 +52,7 @@ def finish(
         objective = rating_fitness(problem, route, len(route))
     elif draft.objective == EFFORT:
         objective = 1 / max(total_effort(problem, draft.effort, route, len(route)), 1e-9)
-    return Solution(route, objective, feasible, done, seconds)
+    return Solution(route, objective, feasible, done, perf_counter() - began)
 
 
 def warm_up_with(run: Callable[..., Solution]) -> None:

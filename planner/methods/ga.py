@@ -14,12 +14,7 @@ from ..problem import Floats, Ints, Problem, Solution
 from ..search.rng import below, uniform
 from ..search.stopping import Stop
 from .building import build, build_at_random
-from .draft import (
-    WORTH,
-    Draft,
-    Objective,
-    copy_route,
-)
+from .draft import WORTH, Draft, Objective, copy_route
 from .drafting import begin, finish, warm_up_with
 
 _BORN, _RATE, _MUTATED, _IMPROVED, _STALE = range(5)  # entries of `tally`

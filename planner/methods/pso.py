@@ -11,12 +11,7 @@ from ..problem import Flags, Floats, Ints, Problem, Solution
 from ..search.rng import uniform
 from ..search.stopping import Stop
 from .building import build, build_at_random, reorder, shuffle
-from .draft import (
-    WORTH,
-    Draft,
-    Objective,
-    copy_route,
-)
+from .draft import WORTH, Draft, Objective, copy_route
 from .drafting import begin, finish, warm_up_with
 
 _MOVES, _IMPROVED_AT = range(2)  # entries of `tally`

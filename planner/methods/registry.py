@@ -17,6 +17,11 @@ class Method(NamedTuple):
     handles: Need = EVERYTHING
     requires: Need = Need.NONE  # what a problem must have for the method to make sense
     only_selects: bool = False  # it adds and drops stops, so it is no use where all are sure to be visited
+    replan_iterations: int | None = None  # about 10 ms on 35 places; the live planner sets the default's
+
+
+def _haji(module: str, summary: str, replan_iterations: int) -> Method:
+    return Method(module, f"Haji et al.'s {summary}", only_selects=True, replan_iterations=replan_iterations)
 
 
 DEFAULT = "ts"
@@ -31,12 +36,14 @@ METHODS = {
     ),
     "chou-2opt": Method("chou_2opt", "Chou's tabu search with 2-opt", _ORIENTEERING, Need.CHOICE),
     "chou-3opt": Method("chou_3opt", "Chou's tabu search with 3-opt", _ORIENTEERING, Need.CHOICE),
-    "adaptive-ts": Method("adaptive_ts", "Haji et al.'s tabu search with adaptive tenure", only_selects=True),
-    "sa": Method("sa", "Haji et al.'s simulated annealing", only_selects=True),
-    "ga": Method("ga", "Haji et al.'s genetic algorithm", only_selects=True),
-    "pso": Method("pso", "Haji et al.'s binary particle swarms", only_selects=True),
-    "aco": Method("aco", "Haji et al.'s ant colonies", only_selects=True),
-    "cox-ga": Method("cox_ga", "Şehab and Turan's genetic algorithm with copy order crossover"),
+    "adaptive-ts": _haji("adaptive_ts", "tabu search with adaptive tenure", 200),
+    "sa": _haji("sa", "simulated annealing", 400),
+    "ga": _haji("ga", "genetic algorithm", 150),
+    "pso": _haji("pso", "binary particle swarms", 150),
+    "aco": _haji("aco", "ant colonies", 250),
+    "cox-ga": Method(
+        "cox_ga", "Şehab and Turan's genetic algorithm with copy order crossover", replan_iterations=150
+    ),
     "maco": Method("maco", "Raya's ant colony with a MIP sub-solve, for TSP and ATSP", Need.NONE),
     "acs": Method("acs", "Ant colony system with SOP-3-exchange", Need.BEFORE),
     "eacs": Method("eacs", "Enhanced ant colony system with SOP-3-exchange", Need.BEFORE),

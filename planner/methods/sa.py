@@ -10,15 +10,7 @@ from ..problem import Floats, Ints, Problem, Solution
 from ..search.rng import below, uniform
 from ..search.stopping import Stop
 from .building import build_at_random, free_share, reorder
-from .draft import (
-    BEST,
-    WORTH,
-    Draft,
-    Objective,
-    adopt,
-    try_adding,
-    try_dropping,
-)
+from .draft import BEST, WORTH, Draft, Objective, adopt, try_adding, try_dropping
 from .drafting import begin, finish, warm_up_with
 
 _SAMPLES, _LAST, _HOTTEST, _HEAT, _ACCEPTED, _REJECTED = range(6)  # entries of `tally`
