@@ -1,1 +1,1 @@
-"""Producers for live sources."""
+"""Producers for live sources. Each service's module only translates; `fetching` and `polling` do the I/O."""

@@ -1,0 +1,153 @@
+"""Gets JSON over HTTP, backing off while a service is slow, busy or broken."""
+
+import asyncio
+import json
+import os
+import random
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from email.utils import mktime_tz, parsedate_tz
+from typing import Any
+
+import aiohttp
+from yarl import URL
+
+from ...models.errors import InputError
+from .batch import FeedError
+
+_HEADERS = {"User-Agent": "retour (tour re-planner)", "Accept": "application/json"}
+_MOST_BYTES = 64 * 2**20
+_LONGEST_BACK_OFF = 60.0
+_LONGEST_RETRY_AFTER = 86400.0
+
+
+class Unavailable(FeedError):
+    """A failure that may pass. `retry_after` is how many seconds the service asked to be left alone."""
+
+    def __init__(self, message: str, retry_after: float = 0) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after
+
+
+class Refused(FeedError):
+    """The service found fault with the request, so repeating it is of no use."""
+
+    def __init__(self, message: str, status: int, code: Any) -> None:
+        super().__init__(message)
+        self.status, self.code = status, code
+
+
+def service_url(text: str) -> URL:
+    try:
+        url = URL(text.strip())
+        if url.scheme in ("http", "https") and url.host:
+            return url
+    except ValueError:
+        pass
+    # The text is not repeated, as it may hold a key.
+    raise InputError("--url must be an address that starts with http:// or https://")
+
+
+def is_local(url: URL) -> bool:
+    return re.fullmatch(r"localhost|::1|127(\.\d+){3}", url.host or "") is not None
+
+
+@dataclass
+class Fetcher:
+    warn: Callable[[str], None]
+    timeout: float = 20
+    retries: int = 4
+    sleep: Callable[[float], None] = time.sleep
+
+    def get(self, url: URL) -> Any:
+        """The JSON at `url`. No message shows its query or password, where the keys are."""
+        attempt = 0
+        while True:
+            try:
+                return self._get_once(url)
+            except Unavailable as failure:
+                if attempt >= self.retries or failure.retry_after > 5 * _LONGEST_BACK_OFF:
+                    raise
+                back_off = min(2 ** min(attempt, 10) * random.uniform(1, 1.25), _LONGEST_BACK_OFF)
+                delay = max(back_off, failure.retry_after)
+                self.warn(f"{failure}; trying again in {delay:.0f} s")
+                self.sleep(delay)
+                attempt += 1
+
+    def _get_once(self, url: URL) -> Any:
+        service = url.origin()
+        try:
+            status, retry_after, body = asyncio.run(self._request(url))
+        except TimeoutError:
+            raise Unavailable(f"{service} did not answer within {self.timeout:g} s") from None
+        except (aiohttp.ClientError, OSError, ValueError) as failure:
+            raise Unavailable(f"no answer from {service}: {_cause(failure)}") from None
+        try:
+            answer = json.loads(body)
+        except (ValueError, RecursionError):
+            answer = None
+        if status == 200:
+            if answer is None:
+                raise Unavailable(f"{service} did not answer with JSON")
+            return answer
+        fields = answer if isinstance(answer, dict) else {}
+        said = [str(fields[key]) for key in ("code", "message", "reason") if fields.get(key)]
+        message = _without_secrets(": ".join([f"{service} answered HTTP {status}", *said]), url)[:400]
+        if status in (408, 425, 429) or status >= 500:
+            wait = _seconds_until(retry_after) or _quota_pause(message)
+            raise Unavailable(message + (f" and asks for a pause of {wait:.0f} s" if wait else ""), wait)
+        raise Refused(
+            message + (f" for {url.path[:80]}" if status == 404 else ""), status, fields.get("code")
+        )
+
+    async def _request(self, url: URL) -> tuple[int, str, bytes]:
+        timeout = aiohttp.ClientTimeout(total=self.timeout)
+        async with (
+            aiohttp.ClientSession(headers=_HEADERS, timeout=timeout, trust_env=not is_local(url)) as session,
+            session.get(url) as response,
+        ):
+            body = bytearray()
+            async for chunk in response.content.iter_any():
+                body += chunk
+                if len(body) > _MOST_BYTES:
+                    raise Unavailable(f"it sent more than {_MOST_BYTES >> 20} MB")
+            return response.status, response.headers.get("Retry-After", ""), bytes(body)
+
+
+def _cause(failure: Exception) -> str:
+    """aiohttp's own messages can quote the whole address."""
+    if isinstance(failure, Unavailable):
+        return str(failure)
+    if isinstance(failure, aiohttp.ClientConnectorDNSError):
+        return "the host name is unknown"
+    if isinstance(failure, aiohttp.ClientSSLError):
+        return "the TLS handshake or the certificate failed"
+    if isinstance(failure, OSError) and failure.errno:
+        return os.strerror(failure.errno)
+    return type(failure).__name__
+
+
+def _without_secrets(text: str, url: URL) -> str:
+    secrets = [value for name, value in url.query.items() if re.search("key|token|secret", name, re.I)]
+    secrets += [URL.build(query={"k": secret}).raw_query_string[2:] for secret in secrets]
+    for secret in filter(None, [*secrets, url.password]):
+        text = text.replace(secret, "***")
+    return text
+
+
+def _seconds_until(retry_after: str) -> float:
+    """The header holds seconds or a date."""
+    try:
+        date = parsedate_tz(retry_after)
+        seconds = mktime_tz(date) - time.time() if date else float(retry_after)
+    except (ValueError, OverflowError):
+        return 0
+    return min(seconds, _LONGEST_RETRY_AFTER) if seconds > 0 else 0
+
+
+def _quota_pause(message: str) -> float:
+    """Open-Meteo names the quota that is used up instead of giving the header."""
+    quota = re.search(r"(Minutely|Hourly|Daily) API request limit", message)
+    return 0 if quota is None else 60 if quota[1] == "Minutely" else 3600

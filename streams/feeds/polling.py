@@ -1,0 +1,41 @@
+"""Asks a service again and again, and outlasts its failures."""
+
+import time
+from collections.abc import Callable
+
+from ...models.errors import InputError
+from .batch import Batch
+from .fetching import Unavailable
+
+
+def poll(
+    read: Callable[[], Batch],
+    send: Callable[[Batch], None],
+    warn: Callable[[str], None],
+    interval: float | None,
+    sleep: Callable[[float], None] = time.sleep,
+) -> None:
+    """Sends what `read` gives every `interval` seconds for ever, or once if that is None.
+
+    A mistake in the first round is taken for a wrong setting, and raised. An outage never ends the loop.
+    """
+    told: set[str] = set()
+    has_worked = False
+    while True:
+        started, pause = time.monotonic(), 0.0
+        try:
+            batch = read()
+            for warning in batch.warnings:
+                if warning not in told:
+                    warn(warning)
+            told = set(batch.warnings)
+            send(batch)
+            has_worked = True
+        except InputError as failure:
+            if interval is None or not (has_worked or isinstance(failure, Unavailable)):
+                raise
+            warn(f"{failure}; nothing is sent until the next round")
+            pause = max(interval, failure.retry_after if isinstance(failure, Unavailable) else 0)
+        if interval is None:
+            return
+        sleep(max(pause, interval - (time.monotonic() - started)))

@@ -1,0 +1,106 @@
+"""Pairs a feed's rides with POIs by name. A doubtful pair is left unmatched, never guessed."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from difflib import get_close_matches
+
+from ...models.errors import InputError
+from ...models.places import Place
+from ...models.places.words import fold
+
+_SPONSOR = re.compile(r"\b(presented|sponsored|hosted) by .*|\bpresente par .*")
+_SIDE_QUEUE = re.compile(r"single rider|virtual (line|queue)|fast ?pass|lightning lane")
+
+
+def _exact(name: str) -> str:
+    return fold(name.replace("&", " and ")).replace(" ", "")
+
+
+def _bare(name: str) -> str:
+    """Without a sponsor or a leading article."""
+    return re.sub(r"^(the|le|la|les) | ", "", _SPONSOR.sub("", fold(name.replace("&", " and "))))
+
+
+def _title(name: str) -> str:
+    """Without a subtitle."""
+    return _bare(re.split(r":| [-–—~] | \(", name)[0])
+
+
+# How a ride's name and a POI's are compared, strictest first. Only one side may lose its subtitle,
+# because two rides of one film share a title.
+_KEYS: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
+    (_exact, _exact),
+    (_bare, _bare),
+    (_title, _bare),
+    (_bare, _title),
+]
+
+
+def read_pairs(choices: Sequence[str]) -> dict[str, str]:
+    """The user's RIDE=POI choices."""
+    for choice in choices:
+        if "=" not in choice[1:]:
+            raise InputError(
+                f"--map {choice!r} must be RIDE=POI, with the ride's id or name and the POI's id"
+            )
+    return {ride.strip(): poi.strip() for ride, _, poi in (choice.rpartition("=") for choice in choices)}
+
+
+def match_rides(
+    rides: Mapping[str, str], places: Sequence[Place], by_hand: Mapping[str, str]
+) -> tuple[dict[str, str], list[str]]:
+    """The POI of each ride id that has one, and warnings. `rides` maps ids to names."""
+    matched, warnings = _pair_by_hand(rides, places, by_hand)
+    for ride_key, poi_key in _KEYS:
+        taken = set(matched.values())
+        free = [place for place in places if place.name and place.poi not in taken]
+        pois = _grouped({place.poi: poi_key(place.name or "") for place in free})
+        worthless = {place.poi for place in free if place.details.get("score") == 0}
+        waiting = {
+            ride: ride_key(name)
+            for ride, name in rides.items()
+            if ride not in matched and (ride_key is _exact or not _SIDE_QUEUE.search(fold(name)))
+        }
+        for key, claimants in _grouped(waiting).items():
+            candidates = [poi for poi in pois.get(key, []) if poi not in worthless] or pois.get(key, [])
+            if key and len(claimants) == len(candidates) == 1:
+                matched[claimants[0]] = candidates[0]
+    taken = set(matched.values())
+    names = {fold(place.name): place for place in places if place.name and place.poi not in taken}
+    for ride, name in rides.items():
+        if ride not in matched:
+            near = [names[key] for key in get_close_matches(fold(name), names, 1, 0.7)]
+            hint = (
+                f"if it is {near[0].name!r}, add --map {ride}={near[0].poi}"
+                if near
+                else f"see --map {ride}=POI"
+            )
+            warnings.append(f"unmatched ride {ride}, {name}: {hint}")
+    return {ride: poi for ride, poi in matched.items() if poi}, warnings
+
+
+def _pair_by_hand(
+    rides: Mapping[str, str], places: Sequence[Place], by_hand: Mapping[str, str]
+) -> tuple[dict[str, str], list[str]]:
+    """An empty POI means that the ride is to be ignored."""
+    known = {place.poi for place in places}
+    matched, warnings = {}, []
+    for wish, poi in by_hand.items():
+        meant = (
+            [wish]
+            if wish in rides
+            else [ride for ride, name in rides.items() if _exact(name) == _exact(wish)]
+        )
+        if not meant:
+            warnings.append(f"--map {wish}={poi}: the park lists no such ride")
+        elif poi and poi not in known:
+            warnings.append(f"--map {wish}={poi}: the region has no such POI yet")
+        matched |= dict.fromkeys(meant, poi)
+    return matched, warnings
+
+
+def _grouped(keys: Mapping[str, str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name, key in keys.items():
+        groups.setdefault(key, []).append(name)
+    return groups
