@@ -15,6 +15,7 @@ class FeedError(InputError):
 class Batch:
     events: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    summary: str = ""
 
     def add(self, event: dict[str, Any], about: str) -> None:
         """Keeps the event if it is valid, so that one bad value costs nothing else."""

@@ -1,26 +1,40 @@
-"""The POIs that a feed is about, from the events that imported them."""
+"""The POIs that a feed is about: those that the workers hold, or those of a log."""
 
+import asyncio
 from collections.abc import Iterable
+from contextlib import suppress
 
 from ...models.errors import InvalidEvent
 from ...models.events import decode_event
 from ...models.places import Place
 from ...models.region_events import PoiEvent
 from ...models.state import RegionState
+from ..connection import Connection
 
 
-class Catalog:
-    def __init__(self, region: str) -> None:
-        self._state = RegionState(region)
+def stored_places(connection: Connection, region: str) -> list[Place]:
+    from ..reader import StateReader
 
-    def update(self, records: Iterable[bytes | None]) -> list[Place]:
-        """The region's POIs after these records. Refusing the broken ones is the workers' job."""
-        for record in records:
-            try:
-                event = decode_event(record)
-            except InvalidEvent:
-                continue
-            if isinstance(event, PoiEvent) and event.region == self._state.id:
-                self._state.apply(event)
-        pois = (poi for _, poi in sorted(self._state.pois.items()) if not poi.removed)
-        return [Place(poi.poi, poi.name, poi.lat, poi.lon, {"score": poi.score}) for poi in pois]
+    async def read() -> list[Place]:
+        reader = StateReader(connection)
+        try:
+            stored = await reader.region(region)
+            return _places(stored.state) if stored else []
+        finally:
+            await reader.close()
+
+    return asyncio.run(read())
+
+
+def logged_places(records: Iterable[bytes], region: str) -> list[Place]:
+    state = RegionState(region)
+    for record in records:
+        with suppress(InvalidEvent):  # it never became a POI, and was reported when it was sent
+            if isinstance(event := decode_event(record), PoiEvent) and event.region == region:
+                state.apply(event)
+    return _places(state)
+
+
+def _places(state: RegionState) -> list[Place]:
+    pois = (poi for _, poi in sorted(state.pois.items()) if not poi.removed)
+    return [Place(poi.poi, poi.name, poi.lat, poi.lon, {"score": poi.score}) for poi in pois]

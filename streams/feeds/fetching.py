@@ -7,7 +7,7 @@ import random
 import re
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from email.utils import mktime_tz, parsedate_tz
 from typing import Any
 
@@ -59,10 +59,14 @@ class Fetcher:
     warn: Callable[[str], None]
     timeout: float = 20
     retries: int = 4
+    gap: float = 0  # the least seconds from an answer to the next request
     sleep: Callable[[float], None] = time.sleep
+    _free_at: float = field(default=0, init=False)
 
     def get(self, url: URL) -> Any:
         """The JSON at `url`. No message shows its query or password, where the keys are."""
+        if (early := self._free_at - time.monotonic()) > 0:
+            self.sleep(early)
         attempt = 0
         while True:
             try:
@@ -75,6 +79,8 @@ class Fetcher:
                 self.warn(f"{failure}; trying again in {delay:.0f} s")
                 self.sleep(delay)
                 attempt += 1
+            finally:
+                self._free_at = time.monotonic() + self.gap
 
     def _get_once(self, url: URL) -> Any:
         service = url.origin()

@@ -59,6 +59,7 @@ def translate(answer: Any, region: str, now: float) -> Batch:
     spans = spans or list(_spans(_current_as_series(answer), "current", _interval(answer), batch))
     if not spans:
         raise FeedError("; ".join(["the answer has no rain, temperature or wind", *batch.warnings[:1]]))
+    batch.summary = f"Weather until {_stamp(spans[-1].end)}"
     for begin, end, fields in spans:
         head = {
             "type": "weather",

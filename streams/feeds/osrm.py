@@ -66,6 +66,8 @@ class TableReader:
     """Reads the legs between all places in tables that the server takes, halving them if it objects."""
 
     def __init__(self, get: Callable[[URL], Any], base: URL, profile: str, table_size: int) -> None:
+        if not (profile.isascii() and profile.isalnum()):
+            raise FeedError(f"--profile {profile!r} must be one word, such as foot, bike or car")
         self._get, self._base, self._profile, self._size = get, base, profile, table_size
 
     def batches(self, places: Sequence[Place], region: str, time: str) -> Iterator[tuple[int, Batch]]:

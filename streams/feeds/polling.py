@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 
 from ...models.errors import InputError
+from ..connection import Unreachable
 from .batch import Batch
 from .fetching import Unavailable
 
@@ -17,7 +18,7 @@ def poll(
 ) -> None:
     """Sends what `read` gives every `interval` seconds for ever, or once if that is None.
 
-    A mistake in the first round is taken for a wrong setting, and raised. An outage never ends the loop.
+    Until a round has worked, any failure but the service's outage is taken for a wrong setting, and raised.
     """
     told: set[str] = set()
     has_worked = False
@@ -31,7 +32,7 @@ def poll(
             told = set(batch.warnings)
             send(batch)
             has_worked = True
-        except InputError as failure:
+        except (InputError, Unreachable) as failure:
             if interval is None or not (has_worked or isinstance(failure, Unavailable)):
                 raise
             warn(f"{failure}; nothing is sent until the next round")

@@ -14,7 +14,6 @@ from . import credits
 from .batch import Batch, FeedError, objects
 from .ride_matching import match_rides
 
-DEFAULT_URL = "https://queue-times.com"
 # The feed does not tell a breakdown from a closure. One that lasts longer than this is a closure.
 _LONGEST_BREAKDOWN = 3 * HOUR
 _STALE = HOUR / 2
@@ -60,8 +59,9 @@ class RideTranslator:
         names = {ride: tidy(fields.get("name")) for ride, fields in rides.items()}
         pois, warnings = match_rides(names, places, self._by_hand)
         batch = Batch(warnings=warnings if rides else ["the park lists no rides"])
+        batch.summary = f"{len(pois)} of {len(rides)} rides matched"
         times = {ride: _updated(fields, now) for ride, fields in rides.items()}
-        newest = min(max(times.values(), default=now), now)
+        newest = max(times.values(), default=now)
         park_is_open = 2 * sum(fields.get("is_open") is True for fields in rides.values()) >= len(rides)
         self._last_open = {ride: time for ride, time in self._last_open.items() if ride in rides}
         for ride, poi in pois.items():
@@ -95,7 +95,8 @@ def _rides(answer: Any) -> dict[str, dict[str, Any]]:
 
 
 def _updated(ride: dict[str, Any], now: float) -> float:
+    """Never later than now: a reading from the future would outrank the true ones after it."""
     try:
-        return Moment(ride.get("last_updated")).at(UTC)
+        return min(Moment(ride.get("last_updated")).at(UTC), now)
     except (TypeError, ValueError):
         return now

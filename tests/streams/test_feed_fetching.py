@@ -2,6 +2,7 @@ import pytest
 from feed_server import SILENCE, Reply, serve
 from yarl import URL
 
+from retour.streams.connection import Unreachable
 from retour.streams.feeds.batch import Batch, FeedError
 from retour.streams.feeds.fetching import Fetcher, Refused, Unavailable
 from retour.streams.feeds.polling import poll
@@ -33,6 +34,14 @@ def test_a_pause_that_the_service_asks_for_is_kept(reply, pause):
     assert pauses == [pause]
 
 
+def test_requests_are_spaced():
+    client, pauses = fetcher(gap=100)
+    with serve({}) as service:
+        client.get(URL(service.url))
+        client.get(URL(service.url))
+    assert pauses == [pytest.approx(100, abs=10)]
+
+
 def test_it_gives_up_and_names_the_cause():
     client, _ = fetcher(retries=2)
     with serve(Reply(502)) as service, pytest.raises(Unavailable, match="HTTP 502"):
@@ -49,7 +58,14 @@ def test_a_refusal_is_not_repeated_and_does_not_show_the_key():
 
 def test_polling_outlasts_failures_and_gives_a_warning_once():
     batch = Batch([{"n": 1}], ["unmatched"])
-    rounds = [Unavailable("busy", retry_after=900), batch, FeedError("odd"), batch, KeyboardInterrupt()]
+    rounds = [
+        Unavailable("busy", retry_after=900),
+        batch,
+        FeedError("odd"),
+        Unreachable("Kafka"),
+        batch,
+        KeyboardInterrupt(),
+    ]
     sent, said, pauses = [], [], []
 
     def read():
@@ -60,5 +76,5 @@ def test_polling_outlasts_failures_and_gives_a_warning_once():
     with pytest.raises(KeyboardInterrupt):
         poll(read, sent.append, said.append, 300, pauses.append)
     assert sent == [batch, batch]
-    assert [text.split(";")[0] for text in said] == ["busy", "unmatched", "odd"]
+    assert [text.split(";")[0] for text in said] == ["busy", "unmatched", "odd", "Kafka"]
     assert pauses[0] == 900 and 0 < max(pauses[1:]) <= 300

@@ -1,0 +1,195 @@
+"""`retour feed`: producers for Queue-Times, Open-Meteo and OSRM."""
+
+import sys
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...models.errors import InputError
+from ...streams.feeds import credits
+from .. import feed_options as options
+from ..connection_options import Kafka, Prefix, Redis, connect
+from ..feed_options import destination, place_source, say, url_flag, warn
+from ..place_options import flag
+
+if TYPE_CHECKING:
+    from ...streams.connection import Connection
+    from ...streams.feeds.batch import Batch
+
+
+def register(app: typer.Typer) -> None:
+    examples = {
+        queue_times: "Example: retour feed queue-times --region dlp --park 'Disneyland Park Paris'",
+        open_meteo: "Example: retour feed open-meteo --region paris --lat 48.86 --lon 2.34 --once --print",
+        osrm: "Example: retour feed osrm --region paris --url http://localhost:5000",
+    }
+    feed = typer.Typer(no_args_is_help=True, rich_markup_mode=None, epilog=examples[open_meteo])
+    for command, example in examples.items():
+        feed.command(epilog=example)(command)
+    app.add_typer(feed, name="feed", help="Send waits, weather or travel times from a live service.")
+
+
+def queue_times(
+    region: options.Region,
+    park: Annotated[str, flag("park", "The park's id or name at Queue-Times.", "ID|NAME")],
+    places: options.Places = None,
+    pairs: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="RIDE=POI", help="Pair a ride's id or name with a POI; repeatable."),
+    ] = None,
+    interval: options.Interval = 300,
+    once: options.Once = False,
+    printing: options.Print = False,
+    url: Annotated[str, url_flag("QUEUE_TIMES", "The service's address.")] = "https://queue-times.com",
+    timeout: options.Timeout = 20,
+    retries: options.Retries = 4,
+    kafka: Kafka = None,
+    redis: Redis = None,
+    prefix: Prefix = None,
+) -> None:
+    """Send a theme park's waits and closures. Powered by Queue-Times.com.
+
+    Rides are matched to the region's POIs by name, and those left over are listed.
+    """
+    from ...streams.feeds.fetching import Fetcher, service_url
+    from ...streams.feeds.queue_times import RideTranslator, park_id, parks_url, rides_url
+    from ...streams.feeds.ride_matching import read_pairs
+
+    base, get = service_url(url), Fetcher(warn, timeout, retries).get
+    translator = RideTranslator(region, read_pairs(pairs or []))
+    connection = connect(kafka, redis, prefix)
+    pois = place_source(places, region, connection)
+    number = cache(lambda: park if park.isdecimal() else park_id(get(parks_url(base)), park))
+
+    def read() -> "Batch":
+        known = pois()
+        return translator.translate(get(rides_url(base, number())), known, time.time())
+
+    _poll(read, credits.QUEUE_TIMES, None if once else interval, connection, printing)
+
+
+def open_meteo(
+    region: options.Region,
+    lat: Annotated[float | None, typer.Option(min=-90, max=90, help="[default: amid the POIs]")] = None,
+    lon: Annotated[float | None, typer.Option(min=-180, max=180, help="[default: amid the POIs]")] = None,
+    places: options.Places = None,
+    hours: Annotated[int, typer.Option(metavar="N", min=1, max=360, help="How far ahead to forecast.")] = 48,
+    quarter_hours: Annotated[
+        bool, typer.Option("--quarter-hours", help="Use steps of 15 minutes for the next six hours.")
+    ] = False,
+    interval: options.Interval = 900,
+    once: options.Once = False,
+    printing: options.Print = False,
+    url: Annotated[str | None, url_flag("OPEN_METEO", "[default: https://api.open-meteo.com]")] = None,
+    timeout: options.Timeout = 20,
+    retries: options.Retries = 4,
+    kafka: Kafka = None,
+    redis: Redis = None,
+    prefix: Prefix = None,
+) -> None:
+    """Send the forecast of rain, heat and wind. Weather data by Open-Meteo.com.
+
+    The free service is for non-commercial use. Put a subscription's key in RETOUR_OPEN_METEO_KEY.
+    """
+    import os
+
+    from ...models.places.geography import middle_place
+    from ...streams.feeds.fetching import Fetcher, service_url
+    from ...streams.feeds.open_meteo import CUSTOMER_URL, DEFAULT_URL, forecast_url, translate
+
+    key = os.environ.get("RETOUR_OPEN_METEO_KEY")
+    base = service_url(url or (CUSTOMER_URL if key else DEFAULT_URL))
+    connection = connect(kafka, redis, prefix)
+    if lat is None and lon is None and (places or connection.redis):
+        middle = middle_place(place_source(places, region, connection)())
+        lat, lon = middle.lat, middle.lon
+    if lat is None or lon is None:
+        raise InputError("say where the region is, with both --lat and --lon or with --places")
+    address, get = (
+        forecast_url(base, lat, lon, hours, quarter_hours, key),
+        Fetcher(warn, timeout, retries).get,
+    )
+
+    def read() -> "Batch":
+        return translate(get(address), region, time.time())
+
+    _poll(read, credits.OPEN_METEO, None if once else interval, connection, printing)
+
+
+def osrm(
+    region: options.Region,
+    url: Annotated[str, url_flag("OSRM", "An OSRM server with the region's map.")],
+    places: options.Places = None,
+    profile: Annotated[str, typer.Option(metavar="NAME", help="The server's mode of travel.")] = "foot",
+    table_size: Annotated[int, typer.Option(metavar="N", min=1, help="Its --max-table-size.")] = 100,
+    pause: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", min=0, max=3600, help="Between requests. [default: 1; 0 on loopback]"
+        ),
+    ] = None,
+    printing: options.Print = False,
+    timeout: options.Timeout = 60,
+    retries: options.Retries = 4,
+    kafka: Kafka = None,
+    redis: Redis = None,
+    prefix: Prefix = None,
+) -> None:
+    """Send the travel times between all of a region's POIs, once."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from ...streams.feeds.fetching import Fetcher, is_local, service_url
+    from ...streams.feeds.osrm import TableReader
+
+    base = service_url(url)
+    fetcher = Fetcher(warn, timeout, retries, gap=(0 if is_local(base) else 1) if pause is None else pause)
+    reader = TableReader(fetcher.get, base, profile, table_size)
+    connection = connect(kafka, redis, prefix)
+    pois = place_source(places, region, connection)()
+    # Printed events must not pass through the bar's console.
+    bar = Progress(
+        console=Console(stderr=True), transient=True, redirect_stdout=False, disable=not sys.stderr.isatty()
+    )
+    told: set[str] = set()
+    legs = blocked = 0
+    with destination(connection, printing) as send, bar:
+        _credit(credits.OSRM)
+        task = bar.add_task("Travel times", total=len(pois))
+        for done, batch in reader.batches(pois, region, datetime.now(UTC).isoformat()):
+            for warning in batch.warnings:
+                if warning not in told:
+                    warn(warning)
+            told.update(batch.warnings)
+            send(batch)
+            minutes = [cell for event in batch.events for cell in event["minutes"].values()]
+            legs, blocked = legs + len(minutes), blocked + minutes.count(None)
+            bar.update(task, completed=done)
+    say(f"{legs:,} legs between {len(pois):,} POIs; {blocked:,} with no way through.")
+
+
+def _poll(
+    read: Callable[[], "Batch"],
+    credit: dict[str, Any],
+    interval: float | None,
+    connection: "Connection",
+    printing: bool,
+) -> None:
+    from ...streams.feeds.polling import poll
+
+    def send_and_tell(batch: "Batch") -> None:
+        send(batch)
+        if interval is None or sys.stderr.isatty():
+            say(f"{datetime.now():%H:%M:%S} {batch.summary}; {len(batch.events):,} events.")
+
+    with destination(connection, printing) as send:
+        _credit(credit)
+        poll(read, send_and_tell, warn, interval)
+
+
+def _credit(credit: dict[str, Any]) -> None:
+    say(f"{credit['attribution']}: {credit['link']}")
