@@ -1,6 +1,7 @@
 """Reads KML, as Google My Maps and Google Earth write it."""
 
 import re
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from ..errors import InputError
@@ -21,7 +22,7 @@ def read_kml(root: Element) -> Source:
 
 
 def _entry(where: str, mark: Element, folder: Element | None) -> Entry:
-    values = {data.get("name", ""): child_text(data, "value") for data in mark.iter("data")}
+    values: dict[str, Any] = {data.get("name", ""): child_text(data, "value") for data in mark.iter("data")}
     values |= {data.get("name", ""): data.text for data in mark.iter("simpledata")}
     if name := child_text(mark, "name"):
         values["name"] = name
