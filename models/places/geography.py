@@ -8,9 +8,9 @@ from typing import Any
 
 from opening_hours import OpeningHours
 
+from ..travel import Spot, distance_km
 from .place_list import Place, Remark
 
-_EARTH_KM = 6371.0088
 _NEVER_ODD_KM = 100
 
 
@@ -28,25 +28,25 @@ def centre(points: Sequence[Sequence[Any]]) -> tuple[Any, Any]:
 
 def middle_place(places: Sequence[Place]) -> Place:
     """A place in the thick of them, which a few stray ones do not move."""
-    middle = median(place.lat for place in places), median(place.lon for place in places)
-    return min(places, key=lambda place: distance_km(middle, (place.lat, place.lon)))
+    middle = Spot(median(place.lat for place in places), median(place.lon for place in places))
+    return min(places, key=lambda place: distance_km(middle, place.spot))
 
 
 def misplaced(places: Sequence[Place]) -> Iterator[Remark]:
     """Warnings for places far from the rest."""
-    middle = middle_place(places)
-    home = middle.lat, middle.lon
-    if abs(middle.lon) <= 90 and _is_at_sea(*home) and not _is_at_sea(middle.lon, middle.lat):
-        yield Remark("", f"{home} is at sea; if latitude and longitude are swapped, use --swap-coordinates")
+    home = middle_place(places).spot
+    if abs(home.lon) < 90 and _is_at_sea(home.lat, home.lon) and not _is_at_sea(home.lon, home.lat):
+        hint = "if latitude and longitude are swapped, use --swap-coordinates"
+        yield Remark("", f"({home.lat}, {home.lon}) is at sea; {hint}")
     if len(places) < 3:
         return
-    distances = [distance_km(home, (place.lat, place.lon)) for place in places]
+    distances = [distance_km(home, place.spot) for place in places]
     ranked = sorted(distances)
     usual, wide = ranked[len(ranked) // 2], ranked[int(0.9 * (len(ranked) - 1))]
     for place, km in zip(places, distances, strict=True):
         if km <= max(3 * usual, _NEVER_ODD_KM):
             continue
-        swapped = distance_km(home, (place.lon, place.lat)) if abs(place.lon) <= 90 else math.inf
+        swapped = distance_km(home, Spot(place.lon, place.lat)) if abs(place.lon) <= 90 else math.inf
         if swapped < min(km / 5, max(3 * wide, _NEVER_ODD_KM)):
             far = f"({place.lat}, {place.lon}) is {km:,.0f} km from the other places"
             yield Remark(place.label, f"{far}; are its latitude and longitude swapped?")
@@ -69,10 +69,3 @@ def _zone(lat: float, lon: float) -> str:
 
 def _is_at_sea(lat: float, lon: float) -> bool:
     return _zone(lat, lon).startswith(("Etc/", "UTC"))
-
-
-def distance_km(a: tuple[float, float], b: tuple[float, float]) -> float:
-    (lat_a, lon_a), (lat_b, lon_b) = map(math.radians, a), map(math.radians, b)
-    haversine = math.sin((lat_b - lat_a) / 2) ** 2
-    haversine += math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
-    return 2 * _EARTH_KM * math.asin(min(1, math.sqrt(haversine)))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from .geography import distance_km
+from ..travel import distance_km
 from .place_list import Place, Remark
 from .words import fold, tidy
 
@@ -111,8 +111,7 @@ def discount_doubles(places: Sequence[Place]) -> Iterator[Remark]:
         if not place.name or place.details["score"] <= 0:
             continue
         namesakes = kept.setdefault(fold(place.name), [])
-        here = place.lat, place.lon
-        if any(distance_km(here, (other.lat, other.lon)) < _SAME_SIGHT_KM for other in namesakes):
+        if any(distance_km(place.spot, other.spot) < _SAME_SIGHT_KM for other in namesakes):
             place.details["score"] = 0
             yield Remark(place.label, "it doubles a place of the same name close by, so its score is 0")
         else:

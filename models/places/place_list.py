@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..travel import Spot
+
 
 @dataclass
 class Place:
@@ -17,6 +19,10 @@ class Place:
     @property
     def label(self) -> str:
         return f"{self.where} ({self.name})" if self.name else self.where
+
+    @property
+    def spot(self) -> Spot:
+        return Spot(self.lat, self.lon)
 
     def event(self, region: str, time: str | float) -> dict[str, Any]:
         head = {"type": "poi", "region": region, "time": time, "poi": self.poi}

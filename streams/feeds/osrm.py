@@ -8,7 +8,7 @@ from yarl import URL
 
 from ...models.limits import MAX_EVENT_BYTES, MAX_ID_LENGTH
 from ...models.places import Place
-from ...models.places.geography import distance_km
+from ...models.travel import distance_km
 from . import credits
 from .batch import Batch, FeedError, is_number, objects
 from .fetching import Refused
@@ -123,6 +123,6 @@ def _strays(waypoints: Any, places: Sequence[Place]) -> dict[str, float]:
 
 def _speed(legs: Legs, places: Sequence[Place]) -> float:
     """The typical km/h as the crow flies."""
-    at = {place.poi: (place.lat, place.lon) for place in places}
+    at = {place.poi: place.spot for place in places}
     sample = [(a, b, minutes) for a, row in legs.items() for b, minutes in list(row.items())[:20] if minutes]
     return median([60 * distance_km(at[a], at[b]) / minutes for a, b, minutes in sample] or [0])

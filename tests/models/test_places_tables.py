@@ -156,3 +156,8 @@ def test_ids_are_unique_and_do_not_depend_on_the_order():
     forward, backward = (read("\n".join(["name,lat,lon", *rows[::step]])).places for step in (1, -1))
     assert [place.poi for place in forward] == [place.poi for place in reversed(backward)]
     assert len({place.poi for place in forward}) == 4 and forward[2].poi == "浅草寺"
+
+
+def test_a_whole_list_at_sea_suggests_the_swap():
+    [warning] = read("name,lat,lon\nA,2.33,48.86\nB,2.35,48.85\n").warnings
+    assert "at sea" in warning.text and "--swap-coordinates" in warning.text
