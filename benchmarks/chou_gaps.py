@@ -8,10 +8,10 @@ from pathlib import Path
 from time import process_time
 
 import numpy as np
-from instance_sets import gap, instances, print_table, show_progress
+from instance_sets import gap, instances, positive, print_table, show_progress
 
 from retour.models.benchmarks import read_benchmark
-from retour.planner.solve import Stop, compile_method, solve
+from retour.planner.solving import Stop, compile_method, solve
 
 GROUPS = {
     "Under 30 nodes": range(30),
@@ -31,7 +31,7 @@ THESIS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="POP files with a best_known.csv")
-    parser.add_argument("--every", type=int, default=1, help="take every k-th file")
+    parser.add_argument("--every", type=positive(int), default=1, help="take every k-th file")
     parser.add_argument("--iterations", type=int, default=10**7, help="neighbours that Chou's searches try")
     parser.add_argument(
         "--default-iterations", type=int, default=1000, help="iterations of the default search"

@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from instance_sets import instances, print_table
+from instance_sets import instances, positive, print_table
 
 from retour.models.benchmarks import read_benchmark
 from retour.planner.benchmark_problem import to_problem, to_problem_route
@@ -43,7 +43,7 @@ def tolerance_gap(cases: list[tuple[Problem, Ints]], tolerance: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="POP files, with routes in their best_known.csv")
-    parser.add_argument("--every", type=int, default=1, help="take every k-th file")
+    parser.add_argument("--every", type=positive(int), default=1, help="take every k-th file")
     arguments = parser.parse_args()
     cases = []
     for known in instances(arguments.folder, arguments.every):

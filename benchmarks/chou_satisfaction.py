@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from instance_sets import instances, print_table, show_progress
+from instance_sets import instances, positive, print_table, show_progress
 
 from retour.models.benchmarks import read_benchmark
 from retour.planner.benchmark_problem import to_problem, to_problem_route
@@ -40,7 +40,7 @@ def satisfaction(problem: Problem, route: Ints, counts: Ints, rng: np.random.Gen
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="POP files, with routes in their best_known.csv")
-    parser.add_argument("--every", type=int, default=1, help="take every k-th file")
+    parser.add_argument("--every", type=positive(int), default=1, help="take every k-th file")
     arguments = parser.parse_args()
     rng, curves, first, second = np.random.default_rng(0), [], [], []
     for known in instances(arguments.folder, arguments.every):

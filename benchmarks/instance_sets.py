@@ -2,7 +2,7 @@
 
 import csv
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,17 @@ class Known(NamedTuple):
     path: Path
     best: float | None
     route: list[int]
+
+
+def positive(kind: Callable[[str], float]) -> Callable[[str], float]:
+    """An argparse type. Its name is what a refusal shows."""
+
+    def positive_number(text: str) -> float:
+        if not 0 < (value := kind(text)) < float("inf"):
+            raise ValueError(text)
+        return value
+
+    return positive_number
 
 
 def instances(folder: Path, every: int = 1) -> list[Known]:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from retour.planner.methods.loading import describe_options
 from retour.planner.methods.registry import DEFAULT
-from retour.planner.solve import solve
+from retour.planner.solving import solve
 
 # The instances of Raya's table 6.1.
 RAYA_TSP = """eil51 berlin52 st70 eil76 pr76 kroA100 kroB100 eil101 lin105 pr124 pr136 ch150 u159 d198 kroA200

@@ -6,7 +6,7 @@ import numpy as np
 
 from .region_events import RegionEvent
 from .state import RegionState
-from .travel import Network
+from .travel import Network, Spot
 
 
 class Catalog:
@@ -18,6 +18,7 @@ class Catalog:
         self.pois = [state.pois[poi] for poi in sorted(state.pois)]
         self.index = {poi.poi: number for number, poi in enumerate(self.pois)}
         self.names = [poi.name or poi.poi for poi in self.pois]
+        self.spots = [Spot(poi.lat, poi.lon, number) for number, poi in enumerate(self.pois)]
         self.listed = np.array([not poi.removed for poi in self.pois], bool)
         self.score = np.array([poi.score for poi in self.pois])
         self.visit = np.array([poi.visit_minutes for poi in self.pois])

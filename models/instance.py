@@ -77,6 +77,11 @@ class Instance:
             self._forecasts[span] = Forecast(self, pois, *span)
         return self._forecasts[span], numbers
 
+    def wait_at(self, number: int, time: float) -> float:
+        """The minutes that a POI's queue takes when it is joined then."""
+        forecast, (row,) = self.forecast([number], time, time)
+        return forecast.wait_at(row, time)
+
     def is_reported_shut(self, poi: str) -> bool:
         """Whether the POI is removed, or its status says that it is closed or down now."""
         if poi not in self._closed:

@@ -125,7 +125,7 @@ class Itinerary(Struct, kw_only=True, frozen=True, gc=False):
         return _decoder.decode(record)
 
 
-_encoder = msgspec.json.Encoder()
+_encoder = msgspec.json.Encoder(enc_hook=float)  # for numpy's numbers
 _decoder = msgspec.json.Decoder(Itinerary)
 
 

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from .errors import InvalidEvent
 from .events import RegionalEvent, VisitorEvent
+from .limits import MAX_POIS_PER_REGION, REGION_IS_FULL
 from .region_events import AvailabilityEvent, PoiEvent, QueueEvent, RegionEvent, TravelEvent, WeatherEvent
 from .subjects import expiry, subject, supersedes
 from .tour_events import ProgressEvent, TourEvent
@@ -40,6 +42,11 @@ class RegionState:
             shelf[key] = event
         self._count_change(event)
         return True
+
+    def check_room(self, event: RegionalEvent) -> None:
+        """Raises InvalidEvent for a new POI in a region that is full."""
+        if isinstance(event, PoiEvent) and event.poi not in self.pois and len(self.pois) >= MAX_POIS_PER_REGION:
+            raise InvalidEvent(REGION_IS_FULL)
 
     def forget(self, now: float) -> None:
         """Drops the events that have expired."""

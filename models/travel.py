@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .itinerary import Mode
 from .region_events import PoiEvent, RegionEvent, TravelEvent
 from .subjects import precedence
 
@@ -28,6 +29,12 @@ class Legs(NamedTuple):
     minutes: Floats  # inf where there is no way through
     ridden: NDArray[np.bool_] | None = None  # None where all are walked
     fare: Floats | None = None
+
+    def mode(self, origin: int, destination: int) -> Mode:
+        return "ride" if self.ridden is not None and self.ridden[origin, destination] else "walk"
+
+    def paid(self, origin: int, destination: int) -> float:
+        return 0.0 if self.fare is None else float(self.fare[origin, destination])
 
 
 def distance_km(a: Spot, b: Spot) -> float:
@@ -54,6 +61,7 @@ class Network:
         rows: Mapping[str, Iterable[TravelEvent]],
     ) -> None:
         self._region = region
+        self.has_given_legs = bool(rows)
         size = len(pois)
         self._points = np.array([_on_sphere(poi.lat, poi.lon) for poi in pois]).reshape(size, 3)
         self._km = _between(self._points, self._points) if size <= _DENSE_UP_TO else None

@@ -86,7 +86,7 @@ def solve(
     """
     from ...models.benchmarks import read_benchmark
     from ...models.text import printable
-    from ...planner import solve as solving
+    from ...planner import solving
     from ...planner.benchmark_problem import to_problem
     from ...planner.methods.loading import UnfitMethod, check_fit, check_options
     from ..compiling import announce_compiling

@@ -38,7 +38,28 @@ class Forecast:
             self.fair[outdoors] = instance.weather.chance(starts, starts + visits)
         self.chance = self.running * self.fair
         self._longest_wait = self.wait.max(axis=1, initial=0).tolist()
+        self._discounted: dict[float, Floats] = {}
+        self._mean_chances: dict[tuple[int, int], Floats] = {}
         self._windows: dict[tuple[int, bool, bool, float | None], list[Window]] = {}
+
+    def wait_at(self, row: int, time: float) -> float:
+        slots = min(max(0.0, (time - self.origin) / MINUTE / SLOT_MINUTES), len(self.minutes) - 1.000001)
+        first, second = self.wait.item(row, int(slots)), self.wait.item(row, int(slots) + 1)
+        return first + slots % 1 * (second - first)
+
+    def discounted(self, per_minute: float) -> Floats:
+        """The chances, counting for less the later they are."""
+        if per_minute not in self._discounted:
+            self._discounted[per_minute] = self.chance * np.exp(-per_minute * self.minutes)
+        return self._discounted[per_minute]
+
+    def mean_chance(self, begin: float, end: float) -> Floats:
+        """Each POI's, between two times in minutes."""
+        first = min(int(begin / SLOT_MINUTES), len(self.minutes) - 1)
+        columns = first, max(first, int(end / SLOT_MINUTES)) + 1
+        if columns not in self._mean_chances:
+            self._mean_chances[columns] = self.chance[:, slice(*columns)].mean(axis=1)
+        return self._mean_chances[columns]
 
     def windows(
         self, row: int, *, queue: bool = True, weather: bool = True, max_wait: float | None = None
@@ -51,11 +72,12 @@ class Forecast:
         if key not in self._windows:
             curve = WaitCurve(self.minutes, self.wait[row]) if queue and self._longest_wait[row] else None
             shows = showtimes(poi, self._instance.zone, self.origin, self.end)
-            openings = self._openings(row, weather)
+            openings = self.openings(row, weather)
             self._windows[key] = join_windows(poi, openings, self.origin, shows, curve, max_wait)
         return self._windows[key]
 
-    def _openings(self, row: int, weather: bool) -> list[Opening]:
+    def openings(self, row: int, weather: bool) -> list[Opening]:
+        """Without the first while of a breakdown and, with `weather`, without washouts."""
         instance, access = self._instance, self.access[row]
         openings = access.openings
         for status in access.statuses:

@@ -1,1 +1,1 @@
-"""Turns a tour and a forecast into an itinerary, and decides when to publish it."""
+"""Live tours: from a region's forecast, a tour's wishes and its last itinerary to the next one."""

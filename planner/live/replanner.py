@@ -1,0 +1,86 @@
+"""The planner with its state in memory: no Kafka, no Redis, no wall clock."""
+
+import math
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from msgspec.structs import replace
+
+from ...models.errors import InputError
+from ...models.events import Event, parse_event
+from ...models.instance import Instance
+from ...models.itinerary import Itinerary
+from ...models.state import RegionState, TourState
+from ...models.times import DAY, instant
+from ...models.tour_events import ProgressEvent, TourEvent
+from .planner import TourPlanner
+from .settings import PlannerSettings
+
+
+class _Region:
+    def __init__(self, region: str) -> None:
+        self.state = RegionState(region)
+        self.tours: dict[str, TourState] = {}
+        self.plans: dict[str, Itinerary] = {}
+        self.reviews: dict[str, float] = {}  # when each tour is next looked at
+        self.latest_event = self.planned_at = -math.inf
+        self.planned_version = -1
+
+
+class Replanner:
+    """Takes events and gives itineraries. The same events and settings give the same itineraries."""
+
+    def __init__(self, settings: PlannerSettings | None = None, *, seed: int | None = None) -> None:
+        settings = settings or PlannerSettings()
+        self._planner = TourPlanner(settings if seed is None else replace(settings, seed=seed))
+        self._regions: dict[str, _Region] = {}
+
+    def apply(self, event: Mapping[str, Any] | Event) -> None:
+        """Takes in one event. If it is invalid, raises `InvalidEvent`, a ValueError, and changes nothing."""
+        if not isinstance(event, Event):
+            event = parse_event(event)
+        if event.region not in self._regions:
+            self._regions[event.region] = _Region(event.region)
+        region = self._regions[event.region]
+        if isinstance(event, TourEvent | ProgressEvent):
+            if region.tours.setdefault(event.tour, TourState(event.tour)).apply(event):
+                region.reviews[event.tour] = -math.inf
+        else:
+            region.state.check_room(event)
+            region.state.apply(event)
+        region.latest_event = max(region.latest_event, event.time)
+
+    def replan(self, now: datetime | str | float | None = None) -> list[Itinerary]:
+        """The itineraries that changed. `now` defaults to each region's latest event, and never goes back."""
+        try:
+            given = None if now is None else instant(now)
+        except (TypeError, ValueError) as fault:
+            raise InputError(f"now: {fault}") from None
+        return [plan for _, region in sorted(self._regions.items()) for plan in self._replan(region, given)]
+
+    def itinerary(self, region: str, tour: str) -> Itinerary | None:
+        """A tour's latest itinerary, if it has had one."""
+        return self._regions[region].plans.get(tour) if region in self._regions else None
+
+    def instance(self, region: str) -> Instance | None:
+        """The region's forecast as of its latest event or re-plan. It holds until the next `apply`."""
+        held = self._regions.get(region)
+        return held and self._planner.instance(held.state, max(held.latest_event, held.planned_at))
+
+    def _replan(self, region: _Region, given: float | None) -> list[Itinerary]:
+        now = max(region.latest_event if given is None else given, region.planned_at)
+        if now // DAY * DAY > region.planned_at:
+            region.state.forget(now)
+        everyone = region.state.version != region.planned_version or (given and now > region.planned_at)
+        due = sorted(name for name in region.tours if everyone or region.reviews[name] <= now)
+        region.planned_at, region.planned_version = now, region.state.version
+        if not due or (instance := self._planner.instance(region.state, now)) is None:
+            return []
+        changed = []
+        for name in due:
+            if plan := self._planner.replan(instance, region.tours[name], region.plans.get(name)):
+                region.plans[name] = plan
+                changed.append(plan)
+            region.reviews[name] = self._planner.next_review(region.plans.get(name), now)
+        return changed

@@ -1,0 +1,55 @@
+"""The planner's settings. Gains are counted in stops: one is the tour's median positive score."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta, Struct, field
+
+from ...models.errors import InputError
+from ...models.forecast.settings import ForecastSettings, NotNegative, Positive, Share
+
+Count = Annotated[int, Meta(ge=0, le=10**8)]
+
+
+class PlannerSettings(Struct, kw_only=True, frozen=True, forbid_unknown_fields=True):
+    # The search.
+    method: str = "ts"
+    seed: int = 0
+    iterations: Count = 300  # of a re-plan, for each day of the tour; other methods scale it
+    first_plan_iterations: Count = 1500
+    search_seconds: Positive = 2  # a guard; plans repeat exactly as long as it is not reached
+
+    # The objective.
+    travel_weight: NotNegative = 0.002  # stops a minute, where the tour gives none
+    discount_per_hour: Share = 0.003  # so that spare time falls at the end of the day
+    live_discount_per_hour: Share = 0.1  # added while queue readings are fresh: what is put off can be lost
+    min_on_time: Annotated[float, Meta(ge=0, le=0.99)] = 0.25
+
+    # When to publish.
+    min_gain: NotNegative = 0.1
+    turn_gain: NotNegative = 0.5  # the further gain that changing the stop someone is walking to takes
+    retime_minutes: NotNegative = 5  # how far the next stop's start has to move
+    retime_minutes_per_hour: NotNegative = 10  # the further allowance of later stops
+    review_minutes: Positive = 10  # how often a running tour is looked at when nothing happens
+
+    forecast: ForecastSettings = field(default_factory=ForecastSettings)
+
+    @staticmethod
+    def from_environment(environment: Mapping[str, str], **given: Any) -> "PlannerSettings":
+        """Reads `RETOUR_MIN_GAIN` and so on, the forecast's too. A given value other than None wins."""
+        forecast = ForecastSettings(**_read(ForecastSettings, environment))
+        chosen = {name: value for name, value in given.items() if value is not None}
+        return PlannerSettings(**_read(PlannerSettings, environment) | {"forecast": forecast} | chosen)
+
+
+def _read(kind: type[Struct], environment: Mapping[str, str]) -> dict[str, Any]:
+    values = {}
+    for setting in msgspec.structs.fields(kind):
+        name = f"RETOUR_{setting.name.upper()}"
+        if text := environment.get(name, "").strip():
+            try:
+                values[setting.name] = msgspec.convert(text, setting.type, strict=False)
+            except msgspec.ValidationError as fault:
+                raise InputError(f"{name}={text[:60]!r}: {fault}") from None
+    return values

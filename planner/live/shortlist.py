@@ -1,0 +1,49 @@
+"""The POIs that one search considers. In a large region most are too far or too slight to matter."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+
+from ...models.instance import Instance
+from .agenda import Agenda
+from .standing import Standing
+
+_FIRST_DAY, _EACH_FURTHER_DAY = 150, 40
+_MOST_CHECKED = 4  # times the room: bounds the work when nearly everything is closed
+_OWN_SHARE_OF_DETOUR = 0.15  # the rest is shared with other stops in the same direction
+_LEAST_MINUTES = 5.0
+
+
+def shortlist(instance: Instance, agenda: Agenda, standing: Standing, planned: Iterable[str]) -> list[int]:
+    """Catalog numbers: what is demanded, what was planned and is still wanted, and the most promising."""
+    catalog = agenda.catalog
+    gone = standing.barred
+    wanted = [number for number in agenda.wanted if number not in gone]
+    room = _FIRST_DAY + _EACH_FURTHER_DAY * (len(agenda.days) - standing.today - 1)
+    if len(wanted) > room:
+        kept = {catalog.index.get(poi) for poi in planned}
+        promising = _most_promising(instance, agenda, standing, wanted, room)
+        wanted = [*promising, *(number for number in wanted if number in kept)]
+    return sorted({*wanted, *agenda.demanded} - gone)
+
+
+def _most_promising(
+    instance: Instance, agenda: Agenda, standing: Standing, wanted: list[int], room: int
+) -> Iterable[int]:
+    catalog, days = agenda.catalog, agenda.days[standing.today :]
+    region, km_from = catalog.region, catalog.network.km_from
+    speed = region.fare.speed_kmh if region.fare else agenda.wishes.speed_kmh or region.speed_kmh
+    ends = {(standing.spot, days[0].end), *((day.start, day.end) for day in days[1:])}
+    ends |= {(catalog.spots[number],) * 2 for number in agenda.demanded[:20]}
+    km = np.min([km_from(start) + km_from(end) for start, end in ends], axis=0)[wanted]
+    detour = (km - km.min()) * region.detour / speed * 60
+    appeal = agenda.score[wanted] / (catalog.visit[wanted] + _OWN_SHARE_OF_DETOUR * detour + _LEAST_MINUTES)
+    span = instance.span(standing.depart, days[-1].until)
+
+    def is_open(number: int) -> bool:
+        openings = instance.access(catalog.pois[number], *span).openings
+        return any(o.begin < d.until and o.end > max(d.begin, standing.depart) for o in openings for d in days)
+
+    best_first = (wanted[i] for i in np.argsort(-appeal, kind="stable")[: room * _MOST_CHECKED].tolist())
+    return islice(filter(is_open, best_first), room)

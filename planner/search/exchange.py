@@ -1,0 +1,105 @@
+"""Moves that cut the route in up to three gaps, i < j <= k, and join the two inner pieces another way.
+
+They include 2-opt (j = k and the first piece reversed) and or-opt (one piece short).
+"""
+
+import math
+
+from .route import changed_from, fare, touch
+from .schedule import step
+from .timing import earning, look_ahead, money_left, rejoin
+from .workspace import Workspace, inlined, routine
+
+# Bits of a way to join the pieces.
+SWAP, REVERSE_FIRST, REVERSE_SECOND = 1, 2, 4
+
+
+@routine
+def cut_delta(s: Workspace, i: int, j: int, k: int, way: int) -> float:
+    """The change in the legs at the cuts, which is the whole change in length if no piece is one-way."""
+    route, legs = s.route, s.legs
+    before, a, b, after = route[i], route[i + 1], route[j], route[k + 1]
+    if j == k:
+        return legs[before, b] + legs[a, after] - legs[before, a] - legs[b, after]
+    c, d = route[j + 1], route[k]
+    old = legs[before, a] + legs[b, c] + legs[d, after]
+    if way & REVERSE_FIRST:
+        a, b = b, a
+    if way & REVERSE_SECOND:
+        c, d = d, c
+    if way & SWAP:
+        a, b, c, d = c, d, a, b
+    return legs[before, a] + legs[b, c] + legs[d, after] - old
+
+
+@inlined
+def _any_precedes(s: Workspace, i: int, j: int, k: int) -> bool:
+    for a in range(j, i, -1):
+        for b in range(j + 1, k + 1):
+            if s.precedes[s.route[a], s.route[b]]:
+                return True
+    return False
+
+
+@routine
+def keeps_order(s: Workspace, i: int, j: int, k: int, way: int) -> bool:
+    if not s.ordered:
+        return True
+    if way & SWAP and _any_precedes(s, i, j, k):
+        return False
+    for cut in range(i + 1 if way & REVERSE_FIRST else j + 1, k if way & REVERSE_SECOND else j):
+        if cut != j and _any_precedes(s, cut - 1, cut, j if cut < j else k):
+            return False
+    return True
+
+
+@inlined
+def _source(i: int, j: int, k: int, way: int, position: int) -> int:
+    """The present position of the node that would come to `position`."""
+    if way & SWAP:
+        position += j - i if position <= i + k - j else j - k
+    if position <= j:
+        return i + 1 + j - position if way & REVERSE_FIRST else position
+    return j + 1 + k - position if way & REVERSE_SECOND else position
+
+
+@routine
+def try_exchange(s: Workspace, i: int, j: int, k: int, way: int) -> tuple[float, float]:
+    """For a timed route: the time that the move adds (inf if it is not feasible), and what it gains."""
+    look_ahead(s)
+    place, clock, earned, walked, busy, spent = s.place[i], s.leave[i], 0.0, 0.0, 0.0, 0.0
+    for position in range(i + 1, k + 1):
+        node = s.route[_source(i, j, k, way, position)]
+        leg = s.legs[place, node]
+        is_open, join, start, clock = step(s, node, clock + leg)
+        if not is_open or leg == math.inf:
+            return math.inf, 0.0
+        earned += earning(s, node, join, position)
+        walked += leg
+        busy += leg + min(start - join, s.longest_wait[node]) + s.visit[node]
+        spent += s.price[node] + fare(s, place, node)
+        place = place if s.is_break[node] else node
+    after, clock = rejoin(s, k + 1, place, clock)
+    following, old_place = s.route[after], s.place[k]
+    spent += fare(s, place, following) - fare(s, old_place, following) - s.spent[k] + s.spent[i]
+    if clock > s.latest[after] or clock == math.inf or spent > money_left(s):
+        return math.inf, 0.0
+    last_leg = s.legs[place, following] - s.legs[old_place, following]
+    walked += last_leg - s.walked[k] + s.walked[i]
+    earned -= s.earned[k] - s.earned[i] + s.urgency[after] * (clock - s.arrive[after])
+    return busy + last_leg - s.busy[k] + s.busy[i], earned - s.travel_weight * walked
+
+
+@routine
+def exchange(s: Workspace, i: int, j: int, k: int, way: int) -> None:
+    route, scratch = s.route, s.scratch
+    s.duration += cut_delta(s, i, j, k, way)
+    for cut in (i, j, k):
+        touch(s, route[cut])
+        touch(s, route[cut + 1])
+    for position in range(i + 1, k + 1):
+        scratch[position] = route[_source(i, j, k, way, position)]
+    for position in range(i + 1, k + 1):
+        route[position] = scratch[position]
+        s.position[scratch[position]] = position
+    changed_from(s, i + 1)

@@ -1,0 +1,151 @@
+"""Where an outside node fits best: exactly for one node, and as a cached bound for all of them.
+
+`s.cost[v]` is never more than the time that node v would add, so a node is priced only when it looks
+like the best one to insert. Each new leg lowers the bounds in one vectorised pass.
+"""
+
+import math
+
+from .measure import find_mean_detours
+from .route import FOR_GAPS, allowed_gaps, fare
+from .schedule import step
+from .timing import LEEWAY, earning, look_ahead, money_left, rejoin, slack
+from .workspace import Workspace, inlined, routine
+
+_SHIFT = 32
+
+
+@inlined
+def cached_gap(s: Workspace, node: int) -> int:
+    """The gap that gave a node its bound, or -1 if that leg has gone."""
+    if s.gap[node] < 0:
+        return -1
+    a, b = s.position[s.gap[node] >> _SHIFT], s.position[s.gap[node] & (1 << _SHIFT) - 1]
+    if a >= 0 and b >= 0 and (b == a + 1 or (s.symmetric and a == b + 1)):
+        return min(a, b)
+    return -1
+
+
+@routine
+def offer_gap(s: Workspace, gap: int) -> None:
+    """Lowers every node's bound to what it would add in this gap."""
+    legs, into, cost, stay = s.legs, s.legs_into, s.cost, s.least_stay
+    if not s.timed:
+        a, b = s.route[gap], s.route[gap + 1]
+        direct, name, gaps = legs[a, b], a << _SHIFT | b, s.gap
+        for node in range(s.size):
+            added = legs[a, node] + into[b, node] + stay[node] - direct
+            gaps[node] = name if added < cost[node] else gaps[node]
+            cost[node] = added if added < cost[node] else cost[node]
+        return
+    after = gap + 1
+    while s.is_break[s.route[after]]:
+        after += 1
+    a, b, opens, closes = s.place[gap], s.route[after], s.opens, s.closes
+    direct, leave, latest, idle_weight = legs[a, b], s.leave[gap], s.latest[after], s.idle_weight
+    for node in range(s.size):
+        arrive = leave + legs[a, node]
+        join = arrive if arrive > opens[node] else opens[node]
+        onward = stay[node] + into[b, node]
+        added = legs[a, node] + onward - direct + idle_weight * (join - arrive)
+        better = (arrive <= closes[node] + LEEWAY) & (join + onward <= latest) & (added < cost[node])
+        cost[node] = added if better else cost[node]
+
+
+@routine
+def offer_new_gaps(s: Workspace) -> None:
+    """Brings the bounds up to date. In a timed problem, any change may have made room in every gap."""
+    if s.timed:
+        look_ahead(s)
+        for node in range(s.size):
+            s.cost[node] = math.inf
+    route, marks = s.route, s.marks
+    for gap in range(s.length - 1):
+        if s.timed or marks[route[gap]] & marks[route[gap + 1]] & FOR_GAPS:
+            offer_gap(s, gap)
+        marks[route[gap]] &= ~FOR_GAPS
+    marks[s.size - 1] &= ~FOR_GAPS
+
+
+@routine
+def shortest_gap(s: Workspace, node: int) -> int:
+    """The allowed gap with the least detour, or -1. Makes the node's bound exact."""
+    route, legs, into = s.route, s.legs, s.legs_into
+    best, least = -1, math.inf
+    first, stop = allowed_gaps(s, node)
+    for gap in range(first, stop):
+        a, b = route[gap], route[gap + 1]
+        added = into[node, a] + legs[node, b] - legs[a, b]
+        if added < least:
+            best, least = gap, added
+    s.cost[node] = least + s.visit[node]
+    s.gap[node] = route[best] << _SHIFT | route[best + 1] if best >= 0 else -1
+    return best
+
+
+@inlined
+def try_gap(s: Workspace, node: int, gap: int) -> tuple[float, float]:
+    """The time that a node takes in a gap of a timed route (inf if it does not fit), and what it gains.
+
+    The gain is exact but for the delay to later stops, which is charged at their `urgency`.
+    """
+    place = s.place[gap]
+    arrive = s.leave[gap] + s.legs_into[node, place]
+    is_open, join, start, leave = step(s, node, arrive)
+    here = place if s.is_break[node] else node
+    after, clock = rejoin(s, gap + 1, here, leave)
+    following = s.route[after]
+    paid = s.price[node] + fare(s, place, node) + fare(s, here, following) - fare(s, place, following)
+    if not (is_open and clock <= s.latest[after] and clock < math.inf and paid <= money_left(s)):
+        return math.inf, 0.0
+    walk = s.legs_into[node, place] + s.legs[here, following] - s.legs[place, following]
+    queue = min(start - join, s.longest_wait[node])
+    idle = start - arrive - queue
+    time = walk + queue + s.visit[node] + s.idle_weight * idle + s.price_weight * paid
+    if s.uncertain and not s.is_break[node]:
+        # An infinite shortcut anywhere near spoils the mean.
+        walk = s.mean_detour[gap] if abs(s.mean_detour[gap]) < math.inf else s.chance[node] * walk
+    gained = earning(s, node, join, gap + 1) - s.travel_weight * walk
+    if gap == 0 and s.route[1] == s.favourite:
+        gained -= s.favour
+    return time, gained - s.urgency[after] * (clock - s.arrive[after])
+
+
+@routine
+def best_gap(s: Workspace, node: int) -> tuple[int, float]:
+    """The feasible gap (or -1) where a node gains most for its time, and that gain. Updates `s.cost`."""
+    route, legs, into = s.route, s.legs, s.legs_into
+    if not s.timed:
+        best = cached_gap(s, node) if s.burden[node] < math.inf else -1
+        if best < 0:
+            best = shortest_gap(s, node)
+        if best < 0 or s.cost[node] > slack(s):
+            return -1, 0.0
+        if not s.uncertain:
+            return best, s.peak[node] - s.travel_weight * (s.cost[node] - s.visit[node])
+    else:
+        look_ahead(s)
+    if s.uncertain:
+        find_mean_detours(s, node)
+    best, best_gain, least = -1, 0.0, math.inf
+    first, stop = allowed_gaps(s, node)
+    for gap in range(first, stop):
+        b = route[gap + 1]
+        if s.timed:
+            if s.leave[gap] > s.closes[node] + LEEWAY:
+                break
+            soonest = max(s.leave[gap] + into[node, s.place[gap]], s.opens[node]) + s.least_stay[node]
+            if soonest + (0.0 if s.is_break[node] else legs[node, b]) > s.latest[gap + 1] and not s.is_break[b]:
+                continue
+            time, gained = try_gap(s, node, gap)
+        else:
+            time = into[node, route[gap]] + legs[node, b] - legs[route[gap], b] + s.visit[node]
+            gained = s.peak[node] - s.travel_weight * s.mean_detour[gap]
+            if time > slack(s):
+                continue
+        loss = s.rate * time - gained
+        if loss < least - s.rate * s.tiny_time:
+            best, best_gain, least = gap, gained, loss
+    if s.timed:
+        s.cost[node] = (least + s.peak[node]) / s.rate
+    return best, best_gain

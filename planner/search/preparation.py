@@ -1,0 +1,157 @@
+"""Sets a workspace up for a problem, and finds the traits that allow fast paths."""
+
+import math
+
+import numpy as np
+
+from ..problem import CLOSES, OPENS, STARTS, Flags, Floats, Ints, Problem
+from .rng import State, seeded, uniform
+from .workspace import NEIGHBOURS, SLOTS, Workspace, routine
+
+_NO_ORDER = np.zeros((0, 0), np.bool_)
+TUNE = np.zeros(64)
+for k, v in {0:1.0,1:0.3,2:1,3:1,4:15,5:0.02,6:0.4,7:8,8:8,9:0.4,10:4,11:0.1,12:20,13:0.4,14:0.15,15:1,16:1,17:0.5,18:0.5,19:0.1,20:0.5,21:5,22:5,23:1e9,24:2,25:0.3,26:10,27:10,28:0.1,29:0.05,30:0.1,31:1,32:0,42:0.1,33:0.03,35:3,36:0.15,37:0.5,38:0.5,39:5,40:50,41:16}.items():
+    TUNE[k] = v
+
+
+def workspace_for(problem: Problem, seed: int) -> Workspace:
+    """A workspace whose route is the two ends."""
+    size = problem.size
+    s = Workspace(max(size + 1, SLOTS))
+    ordered = len(problem.before) or len(problem.anchors) > 1
+    borrowed = (
+        problem,
+        seeded(seed),
+        np.empty((size, size)),
+        np.empty((size, size)),
+        np.zeros((size, size), np.bool_) if ordered else _NO_ORDER,
+        np.empty((2 * size, max(0, min(NEIGHBOURS, size - 1))), np.int64),
+        np.empty((SLOTS, size), np.int64),
+        TUNE,
+    )
+    s.__dict__["borrowed"] = borrowed
+    s.__dict__["saved"] = borrowed[6]
+    _prepare(s, *borrowed)
+    return s
+
+
+@routine
+def _prepare(
+    s: Workspace, problem: Problem, rng: State, legs: Floats, legs_into: Floats, precedes: Flags, near: Ints, saved: Ints, tune: Floats
+) -> None:
+    s.travel, s.prize, s.chance, s.rank = problem.travel, problem.prize, problem.chance, problem.rank
+    s.visit, s.price, s.placeless, s.fare = problem.visit, problem.price, problem.placeless, problem.fare
+    s.first_window, s.windows, s.row = problem.first_window, problem.windows, problem.row
+    s.wait, s.worth, s.before, s.anchors = problem.wait, problem.worth, problem.before, problem.anchors
+    s.depart, s.deadline, s.budget, s.slot = problem.depart, problem.deadline, problem.budget, problem.slot
+    s.travel_weight, s.favourite, s.favour = problem.travel_weight, problem.favourite, problem.favour
+    s.rng, s.legs, s.legs_into, s.precedes, s.near, s.saved = rng, legs, legs_into, precedes, near, saved
+    s.size = len(problem.prize)
+    s.tune = tune
+    s.timed = s.budget < math.inf or s.favourite >= 0 or len(s.anchors) > 0
+    _read_order(s)
+    _read_legs(s)
+    for node in range(s.size):
+        _read_node(s, node)
+    _weigh(s)
+    s.timed = s.timed or s.tabled or (s.ordered and s.optional > 0)
+    s.route[1], s.length = s.size - 1, 2
+    s.position[0], s.position[s.size - 1] = 0, 1
+    s.duration = s.legs[0, s.size - 1]
+
+
+@routine
+def _read_order(s: Workspace) -> None:
+    s.ordered = len(s.precedes) > 0
+    for pair in range(len(s.before)):
+        s.precedes[s.before[pair, 0], s.before[pair, 1]] = True
+    for i in range(len(s.anchors)):
+        s.is_anchor[s.anchors[i]] = 1
+        for j in range(i):
+            s.precedes[s.anchors[j], s.anchors[i]] = True
+
+
+@routine
+def _read_legs(s: Workspace) -> None:
+    size, last, legs = s.size, s.size - 1, s.legs
+    for a in range(size):
+        for b in range(size):
+            legs[a, b] = 0.0 if s.placeless[b] else s.travel[a, b]
+        legs[a, a] = 0.0
+    # No route enters its start or leaves its end, so those legs need not spoil the symmetry.
+    for a in range(size):
+        legs[a, 0], legs[last, a] = legs[0, a], legs[a, last]
+    legs[last, 0] = legs[0, last]
+    lopsided, blocked = 0, 0
+    for a in range(size):
+        for b in range(a):
+            lopsided += legs[a, b] != legs[b, a]
+        for b in range(size):
+            blocked += legs[a, b] == math.inf
+    s.symmetric = lopsided == 0
+    if s.symmetric:
+        s.legs_into = legs
+    else:
+        for a in range(size):
+            for b in range(size):
+                s.legs_into[a, b] = legs[b, a]
+    if blocked and s.ordered:
+        blocked = 0
+        for a in range(last):
+            for b in range(1, size):
+                blocked += legs[a, b] == math.inf and not s.precedes[b, a]
+    s.timed = s.timed or blocked > 0
+
+
+@routine
+def _read_node(s: Workspace, node: int) -> None:
+    inner = 0 < node < s.size - 1
+    first, stop = s.first_window[node], s.first_window[node + 1]
+    opens, closes = -math.inf, -math.inf if inner else math.inf
+    if first < stop and node > 0:
+        opens, closes = s.windows[first, OPENS], s.windows[stop - 1, CLOSES]
+        binds = max(opens, s.windows[first, STARTS]) > s.depart or closes < s.deadline
+        s.timed = s.timed or binds or stop > first + 1
+    least_wait, longest_wait, worth, row = 0.0, 0.0, s.chance[node], s.row[node]
+    if row >= 0:
+        s.tabled, least_wait, worth = True, math.inf, 0.0
+        columns = s.wait.shape[1]
+        since = int(min(max(s.depart / s.slot, 0.0), columns - 1))
+        for column in range(since, int(min(max(s.deadline / s.slot, since) + 2, columns))):
+            least_wait = min(least_wait, s.wait[row, column])
+            longest_wait = max(longest_wait, s.wait[row, column])
+            worth = max(worth, s.worth[row, column])
+    s.opens[node], s.closes[node] = opens, closes
+    s.least_stay[node], s.longest_wait[node] = s.visit[node] + least_wait, longest_wait
+    s.peak[node] = s.prize[node] * worth + (max(s.favour, 0.0) if node == s.favourite else 0.0)
+    s.is_break[node] = inner and s.placeless[node]
+    s.timed = s.timed or s.placeless[node] or closes == -math.inf
+    s.uncertain = s.uncertain or (s.chance[node] < 1 and s.travel_weight != 0)
+    s.position[node], s.forced[node], s.burden[node] = -1, -1, math.inf
+    s.jitter[node] = uniform(s.rng)
+
+
+@routine
+def _weigh(s: Workspace) -> None:
+    """Sorts nodes into wishes and optional ones, and takes the scales of time and worth."""
+    highest, peaks, time, counted = 0.0, 0.0, 0.0, 0
+    for node in range(1, s.size - 1):
+        highest = max(highest, s.peak[node])
+    for node in range(1, s.size - 1):
+        if s.is_anchor[node] or s.closes[node] < s.depart - 1e-6:
+            continue
+        if s.rank[node] > 0 or s.is_break[node]:
+            s.wishes[s.wish_count] = node
+            s.wish_count += 1
+        elif s.peak[node] > 0:
+            s.burden[node] = highest / s.peak[node]
+            s.optional += 1
+        # A guess at a leg between neighbours, which will do until there is a route to measure.
+        leg = s.legs[0, node] / math.sqrt(s.size)
+        time += s.least_stay[node] + (leg if leg < math.inf else 0.0)
+        peaks += max(s.peak[node], 0.0)
+        counted += 1
+    s.typical_stop = time / counted if time > 0 else 1.0
+    s.tiny_time = 1e-9 * s.typical_stop
+    s.unit = (peaks / max(counted, 1) + s.travel_weight * s.typical_stop) or 1.0
+    s.rate = s.base_rate = s.unit / s.typical_stop

@@ -1,0 +1,227 @@
+"""A mutable struct that kernels take by address.
+
+A tuple of sixty arrays is copied at every call and its arrays are reference-counted, which costs more
+than most moves do. A `Struct` is one block of memory instead. Kernels use its fields as attributes, and
+its arrays by plain indices: no slices, and no counting from the end. With the JIT off it works as it is.
+"""
+
+import operator
+from typing import Annotated, Any, ClassVar, get_args
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.imputils import lower_builtin, lower_cast, lower_getattr, lower_getattr_generic, lower_setattr_generic
+from numba.core.typing import templates
+from numba.extending import NativeValue, models, register_model, unbox
+
+from ..problem import Flags, Floats, Ints
+from .rng import State
+
+# Arrays that the struct owns, zeroed and all of one length.
+IntRow = Annotated[Ints, "owned"]
+FloatRow = Annotated[Floats, "owned"]
+# A field of any other array type borrows what is assigned to it, which the caller has to keep alive.
+IntTable = Annotated[Ints, "table"]
+FloatTable = Annotated[Floats, "table"]
+FlagTable = Annotated[Flags, "table"]
+
+_WORD = ir.IntType(64)
+_WORDS_A_FIELD = 3  # an array's address, rows and columns
+_ELEMENTS = {Ints: types.int64, Floats: types.float64, Flags: types.boolean, State: types.uint64}
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+
+
+class _View(types.Type):
+    def __init__(self, element: Any, ndim: int) -> None:
+        self.element, self.ndim = element, ndim
+        super().__init__(f"View({element}, {ndim})")
+
+
+class _Address(types.Type):
+    def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
+        self.fields = fields
+        super().__init__(f"Struct({name})")
+
+
+class _Field:
+    """A field as Python sees it."""
+
+    def __init__(self, name: str, word: int, kind: Any) -> None:
+        self.name, self.word, self.kind = name, word, kind
+
+    def __get__(self, struct: Any, _: Any = None) -> Any:
+        if self.kind in _SCALARS:
+            return self.kind(struct.memory.view(float if self.kind is float else np.int64)[self.word])
+        if self.name not in struct.__dict__:
+            first = (struct.memory[self.word] - struct.address) // 8
+            row = struct.memory[first : first + struct.memory[self.word + 1]]
+            struct.__dict__[self.name] = row.view(float) if self.kind == FloatRow else row
+        return struct.__dict__[self.name]
+
+    def __set__(self, struct: Any, value: Any) -> None:
+        if self.kind in _SCALARS:
+            struct.memory.view(float if self.kind is float else np.int64)[self.word] = value
+        else:
+            struct.__dict__[self.name] = value
+            struct.memory[self.word : self.word + 3] = value.ctypes.data, len(value), value.shape[-1]
+
+
+class Struct:
+    """Subclass this and annotate the fields."""
+
+    _numba_type_: ClassVar[Any]
+    _owned: ClassVar[Ints]
+
+    def __init_subclass__(cls) -> None:
+        fields, owned = {}, []
+        for index, (name, kind) in enumerate(cls.__annotations__.items()):
+            word = index * _WORDS_A_FIELD
+            array, role = get_args(kind) if hasattr(kind, "__metadata__") else (kind, "borrowed")
+            fields[name] = word, _SCALARS.get(kind) or _View(_ELEMENTS[array], 2 if role == "table" else 1)
+            owned += [word] * (role == "owned")
+            setattr(cls, name, _Field(name, word, kind))
+        cls._numba_type_, cls._owned = _Address(cls.__name__, fields), np.array(owned)
+
+    def __init__(self, width: int) -> None:
+        header, rows = len(self._numba_type_.fields) * _WORDS_A_FIELD, len(self._owned)
+        self.memory = np.zeros(header + rows * width, np.int64)
+        self.address = self.memory.ctypes.data
+        first = self.address + 8 * header
+        self.memory[self._owned] = np.arange(first, first + 8 * rows * width, 8 * width)
+        self.memory[1:][self._owned] = width
+
+
+register_model(_Address)(models.OpaqueModel)
+
+
+@register_model(_View)
+class _ViewModel(models.StructModel):
+    def __init__(self, manager: Any, view: _View) -> None:
+        members = [("data", types.CPointer(view.element)), ("rows", types.int64), ("columns", types.int64)]
+        super().__init__(manager, view, members)
+
+
+@unbox(_Address)
+def _unbox(_: Any, struct: Any, c: Any) -> Any:
+    number = c.pyapi.object_getattr_string(struct, "address")
+    address = c.pyapi.long_as_voidptr(number)
+    c.pyapi.decref(number)
+    return NativeValue(address)
+
+
+@templates.infer_getattr
+class _FieldTypes(templates.AttributeTemplate):
+    key = _Address
+
+    def generic_resolve(self, struct: _Address, name: str) -> Any:
+        return struct.fields[name][1] if name in struct.fields else None
+
+
+@templates.infer_getattr
+class _ViewTypes(templates.AttributeTemplate):
+    key = _View
+
+    def resolve_shape(self, view: _View) -> Any:
+        return types.UniTuple(types.int64, 2)
+
+
+def _tagged(builder: Any, access: Any, name: str) -> Any:
+    """Tells LLVM that accesses under different names never overlap, so that it keeps fields in registers."""
+    metadata = builder.module.add_metadata
+    kind = metadata([name, metadata(["retour"]), _WORD(0)])
+    access.set_metadata("tbaa", metadata([kind, kind, _WORD(0)]))
+    return access
+
+
+def _load(context: Any, builder: Any, kind: Any, pointer: Any, tag: str) -> Any:
+    model = context.data_model_manager[kind]
+    pointer = builder.bitcast(pointer, model.get_data_type().as_pointer())
+    return model.from_data(builder, _tagged(builder, builder.load(pointer), tag))
+
+
+def _store(context: Any, builder: Any, kind: Any, pointer: Any, tag: str, value: Any) -> None:
+    data = context.data_model_manager[kind].as_data(builder, value)
+    _tagged(builder, builder.store(data, builder.bitcast(pointer, data.type.as_pointer())), tag)
+
+
+def _words(builder: Any, struct: _Address, address: Any, name: str) -> list[tuple[Any, Any, str]]:
+    """The type, the place and the tag of each word of a field."""
+    first, kind = struct.fields[name]
+    kinds = [types.CPointer(kind.element), types.int64, types.int64] if isinstance(kind, _View) else [kind]
+    words = builder.bitcast(address, _WORD.as_pointer())
+    return [(kind, builder.gep(words, [_WORD(first + i)]), name) for i, kind in enumerate(kinds)]
+
+
+@lower_getattr_generic(_Address)
+def _get_field(context: Any, builder: Any, struct: _Address, address: Any, name: str) -> Any:
+    words = [_load(context, builder, *word) for word in _words(builder, struct, address, name)]
+    return cgutils.make_anonymous_struct(builder, words) if len(words) > 1 else words[0]
+
+
+@lower_setattr_generic(_Address)
+def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    words = _words(builder, signature.args[0], args[0], name)
+    values = cgutils.unpack_tuple(builder, args[1], len(words)) if len(words) > 1 else [args[1]]
+    for word, value in zip(words, values, strict=True):
+        _store(context, builder, *word, value)
+
+
+@lower_cast(types.Array, _View)
+def _borrow(context: Any, builder: Any, kind: Any, view: _View, value: Any) -> Any:
+    if (kind.dtype, kind.ndim, kind.layout) != (view.element, view.ndim, "C"):
+        raise TypeError(f"a {view} cannot borrow a {kind}")
+    array = context.make_array(kind)(context, builder, value)
+    shape = cgutils.unpack_tuple(builder, array.shape)
+    return cgutils.make_anonymous_struct(builder, [array.data, shape[0], shape[-1]])
+
+
+@lower_getattr(_View, "shape")
+def _shape(context: Any, builder: Any, view: _View, value: Any) -> Any:
+    return cgutils.pack_array(builder, [builder.extract_value(value, i) for i in (1, 2)])
+
+
+@templates.infer_global(len)
+class _Length(templates.AbstractTemplate):
+    def generic(self, args: Any, kws: Any) -> Any:
+        return types.int64(*args) if isinstance(args[0], _View) else None
+
+
+@lower_builtin(len, _View)
+def _length(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.extract_value(args[0], 1)
+
+
+def _index_type(view: _View) -> Any:
+    return types.int64 if view.ndim == 1 else types.UniTuple(types.int64, 2)
+
+
+@templates.infer_global(operator.getitem)
+class _GetItem(templates.AbstractTemplate):
+    def generic(self, args: Any, kws: Any) -> Any:
+        view = args[0]
+        return view.element(view, _index_type(view)) if isinstance(view, _View) else None
+
+
+@templates.infer_global(operator.setitem)
+class _SetItem(templates.AbstractTemplate):
+    def generic(self, args: Any, kws: Any) -> Any:
+        view = args[0]
+        return types.void(view, _index_type(view), view.element) if isinstance(view, _View) else None
+
+
+def _element(builder: Any, view: _View, value: Any, index: Any) -> tuple[Any, Any, str]:
+    if view.ndim == 2:
+        row, column = cgutils.unpack_tuple(builder, index)
+        index = builder.add(builder.mul(row, builder.extract_value(value, 2)), column)
+    return view.element, builder.gep(builder.extract_value(value, 0), [index], inbounds=True), view.name
+
+
+@lower_builtin(operator.getitem, _View, types.Any)
+def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return _load(context, builder, *_element(builder, signature.args[0], *args))
+
+
+@lower_builtin(operator.setitem, _View, types.Any, types.Any)
+def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    _store(context, builder, *_element(builder, signature.args[0], args[0], args[1]), args[2])

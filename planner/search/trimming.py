@@ -1,0 +1,77 @@
+"""The remove move: takes the least useful stops out of a route until it is feasible."""
+
+import math
+
+from .rng import uniform
+from .route import detour, fare, remove
+from .timing import LEEWAY, is_feasible, money_left, slack
+from .workspace import Workspace, inlined, routine
+
+
+@inlined
+def _lateness(s: Workspace) -> tuple[int, int, float]:
+    """The positions whose removal may mend the first fault of a timed route, and the time to be saved."""
+    fault = s.fault
+    node = s.route[fault]
+    if s.legs[s.place[fault - 1], node] == math.inf:
+        first = fault - 1
+        while s.is_break[s.route[first]]:
+            first -= 1
+        return max(first, 1), fault, math.inf
+    if s.depart + s.legs[0, node] > s.closes[node] + LEEWAY and not s.is_anchor[node] and node < s.size - 1:
+        return fault, fault, math.inf
+    # Time saved before an idle spell is only spent idling, unless it catches an earlier window.
+    first = fault
+    while first > 1:
+        other = s.route[first]
+        if first < fault and s.idle[first] > s.tiny_time and s.first_window[other + 1] == s.first_window[other] + 1:
+            break
+        first -= 1
+    return first, fault, s.arrive[fault] - min(s.closes[node], s.deadline)
+
+
+@routine
+def _least_useful(s: Workspace, first: int, last: int, excess: float) -> int:
+    """The position to give up, or 0. Ranked stops go last, and the ones just forced in last but those."""
+    route, chosen, lowest_tier, lowest = s.route, 0, math.inf, math.inf
+    spin = 1 + 999 * uniform(s.rng)
+    for i in range(first, min(last, s.length - 2) + 1):
+        node = route[i]
+        if not s.timed:
+            saving, worth = detour(s, route[i - 1], node, route[i + 1]) + s.visit[node], s.peak[node]
+        elif s.is_anchor[node]:
+            continue
+        else:
+            place, after, worth = s.place[i - 1], route[i + 1], s.earned[i] - s.earned[i - 1]
+            if s.fault == 0:
+                saving = s.spent[i + 1] - s.spent[i - 1] - s.price[after] - fare(s, place, after)
+            elif i == s.fault:
+                saving = max(s.arrive[i + 1] - s.leave[i - 1] - s.legs[place, after], excess)
+            else:
+                saving = s.arrive[i + 1] - s.leave[i - 1] - s.legs[place, after]
+        tier = 2 * s.rank[node] + (s.forced[node] == s.iteration)
+        turn = s.jitter[node] * spin
+        worth *= 1 + s.noise * (turn - int(turn))
+        saving = min(saving, s.tune[23] * excess)
+        loss = worth / saving if saving > s.tiny_time else math.inf
+        if tier < lowest_tier or (tier == lowest_tier and loss < lowest):
+            chosen, lowest_tier, lowest = i, tier, loss
+    return chosen
+
+
+@routine
+def trim(s: Workspace, tenure: int) -> bool:
+    """Whether the route could be made feasible. What it loses is tabu for `tenure` iterations."""
+    while not is_feasible(s):
+        if not s.timed:
+            first, last, excess = 1, s.length, -slack(s)
+        elif s.fault:
+            first, last, excess = _lateness(s)
+        else:
+            first, last, excess = 1, s.length, -money_left(s)
+        chosen = _least_useful(s, first, last, excess)
+        if chosen == 0:
+            return False
+        s.barred_until[s.route[chosen]] = s.iteration + tenure
+        remove(s, chosen, 1)
+    return True

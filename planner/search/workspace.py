@@ -1,0 +1,149 @@
+"""Everything that one search knows, in one struct: the problem, what follows from it, and the route."""
+
+from ..jit import kernel
+from ..problem import Flags, Floats, Ints
+from .rng import State
+from .structs import FlagTable, FloatRow, FloatTable, IntRow, IntTable, Struct
+
+# The search allocates nothing, so its kernels go without reference counts.
+routine = kernel(_nrt=False, forceinline=False, no_cfunc_wrapper=True)
+inlined = kernel(_nrt=False, forceinline=True, no_cfunc_wrapper=True)
+
+NEIGHBOURS = 24
+PRECISION = 1e-10  # relative differences below this are rounding
+
+# Rows of `Workspace.saved`.
+BEST, CURRENT, RUNNER_UP, ELITE = 0, 1, 2, 3
+SLOTS = 40
+
+
+class Workspace(Struct):
+    """Rows are by node unless they say otherwise. Gap k lies between positions k and k + 1."""
+
+    # The problem's own fields, so that the schedule kernel takes a workspace as it takes a problem.
+    travel: FloatTable
+    prize: Floats
+    chance: Floats
+    rank: Floats
+    visit: Floats
+    price: Floats
+    placeless: Flags
+    first_window: Ints
+    windows: FloatTable
+    row: Ints
+    wait: FloatTable
+    worth: FloatTable
+    fare: FloatTable
+    before: IntTable
+    anchors: Ints
+    depart: float
+    deadline: float
+    budget: float
+    travel_weight: float
+    slot: float
+    favourite: int
+    favour: float
+
+    # The problem's traits, which choose the fast paths.
+    size: int
+    symmetric: bool
+    ordered: bool  # some nodes have to come before others
+    timed: bool  # a route's length alone does not tell whether it is feasible and what it earns
+    tabled: bool  # waits or worth change with time
+    uncertain: bool  # travel counts, and stops may be absent
+    optional: int  # how many nodes compete by their prize
+    wishes: IntRow  # the others: ranked nodes and breaks
+    wish_count: int
+
+    # What follows from the problem.
+    legs: FloatTable  # `travel`, but 0 into a placeless node
+    legs_into: FloatTable  # its transpose
+    precedes: FlagTable
+    near: IntTable  # row v: the nodes nearest from v; row size + v: those nearest to v
+    near_known: IntRow
+    is_break: IntRow
+    is_anchor: IntRow
+    opens: FloatRow  # the first opening
+    closes: FloatRow  # the last closing
+    least_stay: FloatRow
+    longest_wait: FloatRow
+    peak: FloatRow  # the most that a node can earn
+    burden: FloatRow  # its inverse, in units of the highest; inf for a node that is not optional
+    typical_stop: float  # the time that one more stop takes
+    tiny_time: float
+
+    # The route.
+    route: IntRow
+    length: int
+    position: IntRow  # -1 outside the route
+    duration: float  # travel, queues and visits, without idle time
+    scratch: IntRow
+    marks: IntRow  # which moves have yet to look at a node whose neighbours have changed
+    pending: IntRow
+    pending_count: int
+
+    # Its schedule, by position.
+    known: int  # how many positions have up-to-date times
+    latest_known: bool
+    place: IntRow  # the last node so far that is not a break
+    arrive: FloatRow
+    leave: FloatRow
+    idle: FloatRow
+    earned: FloatRow  # this and the next three add up from the start
+    walked: FloatRow
+    busy: FloatRow
+    spent: FloatRow
+    fault: int  # the first position that is reached too late, or 0
+    latest: FloatRow  # the last arrival that keeps the rest feasible
+    urgency: FloatRow  # the worth lost from here on, by unit of delay
+
+    # Its expected travel, by gap.
+    crossing_known: bool
+    crossing: FloatRow
+    mean_travel: float
+    mean_detour: FloatRow
+
+    # Its measure.
+    rank_sum: float
+    objective: float
+    income: float  # the objective before travel
+
+    # Each outside node's best gap.
+    cost: FloatRow
+    gap: IntRow
+    appeal: FloatRow
+    jitter: FloatRow
+
+    # The whims of the present iteration.
+    rng: State
+    rate: float  # what a unit of time is worth
+    idle_weight: float
+    price_weight: float
+    noise: float
+    greed: float
+    daring: float  # the loss at which a stop is still inserted, in its own prizes: later ones may repay it
+    forced: IntRow  # the iteration in which a node was last forced in
+
+    # The strategy's memory.
+    tabu: bool
+    iteration: int
+    barred_until: IntRow
+    saved: IntTable
+    saved_length: IntRow  # this and the next three are by slot
+    saved_rank: FloatRow
+    saved_objective: FloatRow
+    saved_duration: FloatRow
+    saved_cost: FloatRow
+    saved_gap: IntRow
+    best_estimate: float
+    best_is_start: bool
+    base_rate: float
+    unit: float  # what one stop is worth
+    epoch: int
+    epoch_start: int
+    epoch_length: int
+    failures: int
+    moves: int
+    recent: FloatRow
+    elite_count: int
+    tune: Floats
