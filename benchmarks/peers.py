@@ -107,7 +107,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     add = parser.add_argument
     add("folders", type=Path, nargs="+", metavar="FOLDER")
-    add("--every", type=positive(int), nargs="+", default=[1], help="take every k-th file: one k, or one a folder")
+    add(
+        "--every",
+        type=positive(int),
+        nargs="+",
+        default=[1],
+        help="take every k-th file: one k, or one a folder",
+    )
     add("--times", type=positive(float), nargs="+", default=[0.01, 0.1, 1], help="seconds a file")
     add("--solvers", nargs="+", choices=["retour", *PEERS], default=["retour", *PEERS])
     add("--prize-scale", type=positive(float), help="for PyVRP and OR-Tools, in place of the tuned ones")

@@ -39,7 +39,9 @@ def draw(sets: dict[str, Curves], path: Path) -> None:
         panel.yaxis.set_major_formatter("{x:g}%")
         panel.grid(color="#e8e8e8")
         panel.spines[["top", "right"]].set_visible(False)
-    lowest = min(point.gap for curves in sets.values() for curve in curves.values() for point in curve.values())
+    lowest = min(
+        point.gap for curves in sets.values() for curve in curves.values() for point in curve.values()
+    )
     panels[0].set(ylim=(lowest / 2 if lowest > 0.02 else min(lowest, 0) - 0.004, 130))
     panels[0].set_ylabel("Mean gap to the best known (lower is better)")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)

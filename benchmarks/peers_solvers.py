@@ -66,7 +66,9 @@ def pyvrp(given: Whole, seconds: float, seed: int, scale: float | None = None) -
     for node in range(1, last):
         times = {"service_duration": given.visit[node], "tw_early": given.opens[node]}
         times["tw_late"] = given.closes[node]
-        clients.append(pyvrp.Client(node, prize=prizes[node], required=False, **(times if given.timed else {})))
+        clients.append(
+            pyvrp.Client(node, prize=prizes[node], required=False, **(times if given.timed else {}))
+        )
     data = pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in prizes],
         clients,
@@ -120,7 +122,9 @@ def vroom(given: Whole, seconds: float, seed: int, scale: float | None = None) -
     last, model = len(given.prize) - 1, vroom.Input()
     model.set_durations_matrix("car", given.travel.astype(np.uint32))
     hours = {"time_window": vroom.TimeWindow(0, given.limit)}
-    model.add_vehicle(vroom.Vehicle(1, 0, last, **(hours if given.timed else {"max_travel_time": given.limit})))
+    model.add_vehicle(
+        vroom.Vehicle(1, 0, last, **(hours if given.timed else {"max_travel_time": given.limit}))
+    )
     # Priorities, whose sum it maximises, are whole numbers up to 100.
     fits = _is_whole(given.prize) and given.prize.max() <= 100
     priorities = np.rint(given.prize * (1 if fits else 100 / given.prize.max())).astype(int).tolist()

@@ -1,14 +1,28 @@
 """The `retour` command: gathers the commands, and turns mistakes into one line."""
 
-import importlib
+import io
 import os
-import pkgutil
 import sys
+from typing import Annotated
 
 import typer
 
 from ..models.errors import InputError
-from . import commands
+from ..models.text import printable
+from .commands import (
+    compile_ahead,
+    demo,
+    feed,
+    gateway,
+    import_places,
+    plan,
+    replay,
+    simulate,
+    solve,
+    up,
+    watch,
+    worker,
+)
 
 app = typer.Typer(
     help="Keeps every visitor's sightseeing plan good as queues, closures and weather change.",
@@ -20,20 +34,58 @@ app = typer.Typer(
 )
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"retour {version('retour')}")
+        raise typer.Exit
+
+
 @app.callback()
-def _options() -> None:
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
     pass
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
+# Each command imports what it needs when it runs, which keeps `--help` quick.
+for _command in (
+    demo,
+    up,
+    plan,
+    import_places,
+    replay,
+    watch,
+    feed,
+    worker,
+    gateway,
+    simulate,
+    solve,
+    compile_ahead,
+):
+    _command.register(app)
 
 
 def main() -> None:
+    # One search takes one thread. Idle BLAS threads would only spin beside it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="retour")
+        sys.exit(app(prog_name="retour", standalone_mode=False))
     except BrokenPipeError:
         # The reader of a pipe has seen enough; keep the interpreter's last flush quiet too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as mistake:
-        sys.exit(f"retour: {mistake}")
+        sys.exit(printable(f"retour: {mistake}"))
+    except (KeyboardInterrupt, typer.Abort):
+        sys.exit(130)
+    except typer.TyperException as mistake:
+        words = mistake.format_message()
+        print(
+            words if words.startswith("Usage:") else printable(f"retour: {words} (see --help)"),
+            file=sys.stderr,
+        )
+        sys.exit(2)

@@ -9,8 +9,10 @@ import typer
 
 from ..models.errors import InputError
 from ..models.limits import MAX_ID_LENGTH
-from ..models.text import display_name, printable, read_bytes
-from .place_options import flag, load_places
+from ..models.text import display_name, read_bytes
+from .flags import flag
+from .place_options import load_places
+from .terminal import warn
 
 if TYPE_CHECKING:
     from ..models.places import Place
@@ -41,14 +43,6 @@ Once = Annotated[bool, typer.Option("--once", help="Ask once and stop.")]
 Interval = Annotated[float, typer.Option(metavar="SECONDS", min=1, max=86400, help="How often to ask.")]
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", min=0.1, max=3600, help="For each request.")]
 Retries = Annotated[int, typer.Option(metavar="N", min=0, help="After a time-out, a 429 or a 5xx.")]
-
-
-def say(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
-
-
-def warn(text: str) -> None:
-    say(f"Warning: {text}")
 
 
 def place_source(file: str | None, region: str, connection: "Connection") -> "Callable[[], list[Place]]":

@@ -2,11 +2,10 @@
 
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated
 
 from ..models.text import display_name, printable
+from .flags import flag
 
 if TYPE_CHECKING:
     from ..models.places import PlaceList, Remark
@@ -14,13 +13,6 @@ if TYPE_CHECKING:
 _PLACES_NAMED = 10
 
 
-def flag(name: str, text: str, metavar: str | None = None) -> Any:
-    """An option that can also be given as a RETOUR_* variable."""
-    variable = f"RETOUR_{name.upper().replace('-', '_')}"
-    return typer.Option(f"--{name}", metavar=metavar, help=text, envvar=variable)
-
-
-Encoding = Annotated[str | None, flag("encoding", "The file's encoding, if it is not Unicode.", "NAME")]
 Columns = Annotated[
     list[str] | None,
     flag("column", "Which column holds a field, by header or number; repeatable.", "FIELD=HEADER"),

@@ -75,10 +75,11 @@ class Process:
                 process_group=self._guard.pid,
             )
 
-    def wait_until_ready(self, timeout: float = 60) -> None:
+    def wait_until_ready(self, timeout: float = 60, meanwhile: Callable[[], None] = lambda: None) -> None:
         deadline = time.monotonic() + timeout
         while not self.is_ready():
             self.check()
+            meanwhile()
             if time.monotonic() > deadline:
                 raise LaunchError(f"the {self.name} was not ready after {timeout:.0f} s; see {self.log}")
             time.sleep(0.05)

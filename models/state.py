@@ -45,7 +45,11 @@ class RegionState:
 
     def check_room(self, event: RegionalEvent) -> None:
         """Raises InvalidEvent for a new POI in a region that is full."""
-        if isinstance(event, PoiEvent) and event.poi not in self.pois and len(self.pois) >= MAX_POIS_PER_REGION:
+        if (
+            isinstance(event, PoiEvent)
+            and event.poi not in self.pois
+            and len(self.pois) >= MAX_POIS_PER_REGION
+        ):
             raise InvalidEvent(REGION_IS_FULL)
 
     def forget(self, now: float) -> None:

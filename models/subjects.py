@@ -18,7 +18,7 @@ from .tour_events import ProgressEvent, TourEvent
 READING_SLOT = 30 * MINUTE
 READING_MEMORY = 8 * DAY
 # How long a span is kept after its end. It covers any zone, since a local time is held as UTC.
-_AFTERLIFE = 2 * DAY
+AFTERLIFE = 2 * DAY
 
 
 def subject(event: Event) -> str:
@@ -70,11 +70,11 @@ def expiry(event: Event) -> float | None:
         case QueueEvent():
             return event.time + READING_MEMORY
         case WeatherEvent():
-            return event.until.seconds + _AFTERLIFE
+            return event.until.seconds + AFTERLIFE
         case AvailabilityEvent() if event.from_:
-            return (event.until or event.from_).seconds + _AFTERLIFE
+            return (event.until or event.from_).seconds + AFTERLIFE
         case TourEvent():
-            return max(event.time, event.all_days()[-1].until.seconds) + _AFTERLIFE
+            return max(event.time, event.all_days()[-1].until.seconds) + AFTERLIFE
         case _:
             return None
 

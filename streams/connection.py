@@ -6,7 +6,7 @@ import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 from ..models.errors import InputError
 
@@ -68,6 +68,12 @@ class Connection:
 
     def topic(self, name: str) -> str:
         return f"{self.prefix}.{name}"
+
+    def secrets(self) -> list[str]:
+        """What must never reach a log."""
+        in_url = re.findall(r"://[^:/@]*:(.+)@|[?&]password=([^&]+)", self.redis)
+        written = [text for found in in_url for text in found]
+        return [self.kafka_password, self.redis_password, *written, *map(unquote, written)]
 
     def brokers(self) -> list[str]:
         if not self.kafka.strip(", "):

@@ -59,6 +59,16 @@ class Database:
             )
         return Deployment(int(shards), cast(Clock, clock.decode()))
 
+    async def agree(self, ours: Deployment) -> None:
+        """Records a starting worker's deployment. The clock may change between runs, and the shards not."""
+        held = await self.deployment()
+        if held and held.shards != ours.shards:
+            raise InputError(
+                f"Redis at {self._address} holds tours for {held.shards} partitions, and the itineraries "
+                f"topic has {ours.shards}: give the workers an empty database to rebuild in"
+            )
+        await self.redis.hset(self.keys.settings, mapping={"format": FORMAT, **ours._asdict()})
+
     async def close(self) -> None:
         await self.redis.aclose()
 
@@ -66,4 +76,4 @@ class Database:
 @cache
 def script(name: str) -> str:
     """A script's text. It is sent whole with each batch, so a server that forgets its scripts is no case."""
-    return files(__package__).joinpath(f"{name}.lua").read_text()
+    return files(__package__).joinpath("scripts", f"{name}.lua").read_text()

@@ -8,18 +8,20 @@ P:{ingest}:writer:W    count of worker W's writes, which shows when Redis has lo
 P:{r:REGION}:events    hash: subject -> precedence + event
 P:{r:REGION}:changes   sorted set: subject by version, so that a reader fetches only what is new
 P:{r:REGION}:expiries  sorted set: subject by the region's time at which it is dropped
-P:{r:REGION}:head      hash: born, version, time (of the latest event), pois
+P:{r:REGION}:head      hash: born, version, time (of the latest event), received, pois
 
 A shard is the tours of one partition of the itineraries topic. KEY is the key that they have there.
 
 P:{s:N}:tour:KEY       hash: subject -> precedence + event; plan; revision
 P:{s:N}:tours          sorted set of KEYs
+P:{s:N}:changed        sorted set of the KEYs that the owner has yet to read, by when Kafka got the change
 P:{s:N}:outbox         set of the KEYs whose plan may not have reached Kafka
 P:{s:N}:head           hash: owner, writes, position (in the itineraries topic), floor
 P:{s:N}:forgotten      Bloom filter of the KEYs that have expired, none with a revision above `floor`
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Literal, NamedTuple, cast
 from urllib.parse import unquote
 
@@ -49,6 +51,7 @@ class RegionKeys(NamedTuple):
 class ShardKeys(NamedTuple):
     head: str
     tours: str
+    changed: str
     outbox: str
     forgotten: str
 
@@ -73,6 +76,7 @@ class Keys:
         return f"{self._prefix}:{{s:{shard}}}:tour:{key}"
 
 
+@lru_cache(maxsize=1 << 15)
 def shard_of(key: str, shards: int) -> int:
     """The partition that Kafka's default partitioner gives the key."""
     return (murmur2(key.encode()) & 0x7FFFFFFF) % shards

@@ -29,7 +29,7 @@ class Pacing:
 
 
 def pace(consumer: Any) -> Callable[[], None]:
-    """Paces a started AIOKafkaConsumer. Any thread may call the result, to say that a record is on its way."""
+    """Paces a started AIOKafkaConsumer. Any thread may call the result, to say that a record is due."""
     loop, pacing, expected = asyncio.get_running_loop(), Pacing(), asyncio.Event()
     fetcher = consumer._fetcher
     fetcher._fetch_max_wait_ms = FETCH_WAIT_MS  # Faust has no setting for it

@@ -67,13 +67,20 @@ class StateReader:
 
     async def tour(self, region: str, tour: str) -> StoredTour | None:
         """Its wishes and progress, and its latest itinerary. None if nothing is known of it."""
-        key = itinerary_key(region, tour)
         with self._database.faults():
-            if (deployment := await self._database.deployment()) is None:
-                return None
-            name = self._database.keys.tour(shard_of(key, deployment.shards), key)
-            fields = await self._database.redis.hgetall(name)
+            name = await self._tour_key(region, tour)
+            fields = name and await self._database.redis.hgetall(name)
         return unpack_tour(tour, fields) if fields else None
+
+    async def itinerary_json(self, region: str, tour: str) -> bytes | None:
+        """A tour's latest itinerary, byte for byte as it is published."""
+        with self._database.faults():
+            name = await self._tour_key(region, tour)
+            return await self._database.redis.hget(name, "plan") if name else None
+
+    async def _tour_key(self, region: str, tour: str) -> str | None:
+        key, deployment = itinerary_key(region, tour), await self._database.deployment()
+        return self._database.keys.tour(shard_of(key, deployment.shards), key) if deployment else None
 
     async def close(self) -> None:
         await self._database.close()

@@ -13,8 +13,9 @@ from ...models.errors import InputError
 from ...streams.feeds import credits
 from .. import feed_options as options
 from ..connection_options import Kafka, Prefix, Redis, connect
-from ..feed_options import destination, place_source, say, url_flag, warn
-from ..place_options import flag
+from ..feed_options import destination, place_source, url_flag
+from ..flags import flag
+from ..terminal import say, warn
 
 if TYPE_CHECKING:
     from ...streams.connection import Connection

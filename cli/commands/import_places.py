@@ -9,7 +9,7 @@ import typer
 from ...models.errors import InputError
 from ...models.text import display_name, read_bytes
 from .. import place_options as reading
-from ..place_options import flag
+from ..flags import Encoding, flag
 
 
 def register(app: typer.Typer) -> None:
@@ -29,7 +29,7 @@ def import_places(
     time: Annotated[
         str | None, flag("time", "The events' time, with an offset. [default: now]", "TIME")
     ] = None,
-    encoding: reading.Encoding = None,
+    encoding: Encoding = None,
     columns: reading.Columns = None,
     sheet: reading.Sheet = None,
     delimiter: reading.Delimiter = None,

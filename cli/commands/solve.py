@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...models.errors import InputError
+from ..flags import flag
 
 if TYPE_CHECKING:
     from ...models.benchmarks import Benchmark
@@ -20,12 +21,6 @@ if TYPE_CHECKING:
 
 def register(app: typer.Typer) -> None:
     app.command(epilog="Example: retour solve eil51-gen2-50.oplib --time-limit 0.1")(solve)
-
-
-def _flag(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(
-        f"--{name}", metavar=metavar, help=text, envvar=f"RETOUR_{name.upper().replace('-', '_')}"
-    )
 
 
 def _list_methods(wanted: bool) -> None:
@@ -46,31 +41,31 @@ def solve(
         list[Path], typer.Argument(metavar="FILE...", help="The layout is told from the content.")
     ],
     time_limit: Annotated[
-        float | None, _flag("time-limit", "SECONDS", "Search time a file. [default: 1, without --iterations]")
+        float | None, flag("time-limit", "Search time a file. [default: 1, without --iterations]", "SECONDS")
     ] = None,
     iterations: Annotated[
-        int | None, _flag("iterations", "N", "Stop after N iterations, for a result that repeats.")
+        int | None, flag("iterations", "Stop after N iterations, for a result that repeats.", "N")
     ] = None,
-    method: Annotated[str, _flag("method", "NAME", "See --list-methods.")] = "ts",
-    seed: Annotated[int, _flag("seed", "N", "Seeds the random choices.")] = 0,
+    method: Annotated[str, flag("method", "See --list-methods.", "NAME")] = "ts",
+    seed: Annotated[int, flag("seed", "Seeds the random choices.", "N")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a file, in order.")] = False,
     evaluator: Annotated[
-        str | None, _flag("evaluator", "NAME", "Chou's methods: exact or monte-carlo.")
+        str | None, flag("evaluator", "Chou's methods: exact or monte-carlo.", "NAME")
     ] = None,
     samples: Annotated[
-        str | None, _flag("samples", "N|auto", "Chou's methods: Monte Carlo samples; auto asks a network.")
+        str | None, flag("samples", "Chou's methods: Monte Carlo samples; auto asks a network.", "N|auto")
     ] = None,
     objective: Annotated[
-        str | None, _flag("objective", "NAME", "Another objective that the method offers.")
+        str | None, flag("objective", "Another objective that the method offers.", "NAME")
     ] = None,
     option: Annotated[
-        list[str] | None, _flag("option", "NAME=VALUE", "Any option of the method; repeatable.")
+        list[str] | None, flag("option", "Any option of the method; repeatable.", "NAME=VALUE")
     ] = None,
     decimals: Annotated[
-        int | None, _flag("decimals", "N", "Floor OPTW distances here. [default: Cordeau 2, Solomon 1]")
+        int | None, flag("decimals", "Floor OPTW distances here. [default: Cordeau 2, Solomon 1]", "N")
     ] = None,
     encoding: Annotated[
-        str | None, _flag("encoding", "NAME", "The files' encoding. [default: detected]")
+        str | None, flag("encoding", "The files' encoding. [default: detected]", "NAME")
     ] = None,
     list_methods: Annotated[
         bool,

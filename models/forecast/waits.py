@@ -21,6 +21,7 @@ from .settings import ForecastSettings
 Floats = NDArray[np.float64]
 
 OFFSET = 10.0  # minutes; keeps a wait of 0 or 5 from swinging the ratio
+_READING_HOLDS = 15  # minutes; feeds report about this often, so a reading this young is the wait now
 _TODAY = 14 * HOUR  # readings older than this belong to an earlier day
 _STEEPEST_FALL = 0.9  # minutes a minute: joining a queue later never gets one in sooner
 
@@ -91,7 +92,7 @@ class Queues:
             else:
                 typical[row] = usual = freshness * queue.mean_wait * queue.weight / (queue.weight + 1)
                 level, ratio = 0.0, math.log((queue.reading + OFFSET) / (usual + OFFSET))
-            age = max(0.0, self._now - queue.read_at) / MINUTE
+            age = max(0.0, (self._now - queue.read_at) / MINUTE - _READING_HOLDS)
             surge = (ratio - level) * math.exp(-age / settings.surge_minutes) * freshness
             terms[row] = level, surge, freshness, 1
         ahead = np.maximum(times - self._now, 0) / MINUTE

@@ -1,4 +1,4 @@
-"""Searches a layout, warm-started from the last plan, and keeps that plan unless another is clearly better."""
+"""Searches a layout, starting from the last plan, and keeps that plan unless another is clearly better."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -37,7 +37,9 @@ def concede_late_days(layout: Layout) -> None:
         layout.give_up(fresh[:1])
 
 
-def choose(layout: Layout, kept: Ints | None, find: Search, min_gain: float, settings: PlannerSettings) -> Choice:
+def choose(
+    layout: Layout, kept: Ints | None, find: Search, min_gain: float, settings: PlannerSettings
+) -> Choice:
     problem = layout.problem
     route = find(problem, kept)
     stands, rank, objective = (False, 0.0, 0.0) if kept is None else evaluate(problem, kept, len(kept))

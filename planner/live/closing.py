@@ -21,11 +21,15 @@ def is_over(instance: Instance, agenda: Agenda, standing: Standing, previous: It
         return True
     if seen is None or seen.time <= day.until:
         return not (previous and previous.status == "late" and now < previous.finish.timestamp())
-    legs = agenda.catalog.network.legs(standing.spot, np.zeros(0, np.int64), [day.end], agenda.wishes.speed_kmh)
+    legs = agenda.catalog.network.legs(
+        standing.spot, np.zeros(0, np.int64), [day.end], agenda.wishes.speed_kmh
+    )
     return now >= standing.free_since + np.nan_to_num(legs.minutes[0, 1], posinf=0) * MINUTE
 
 
-def close(instance: Instance, agenda: Agenda, standing: Standing, previous: Itinerary | None) -> Itinerary | None:
+def close(
+    instance: Instance, agenda: Agenda, standing: Standing, previous: Itinerary | None
+) -> Itinerary | None:
     status = "cancelled" if agenda.wishes.cancelled else "finished"
     if previous and previous.status == status:
         if standing.progress_time is None or not has_moved_on(standing, previous):

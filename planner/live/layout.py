@@ -28,7 +28,12 @@ _TIGHT = 20 * MINUTE
 
 class Layout:
     def __init__(
-        self, instance: Instance, agenda: Agenda, standing: Standing, pois: list[int], settings: PlannerSettings
+        self,
+        instance: Instance,
+        agenda: Agenda,
+        standing: Standing,
+        pois: list[int],
+        settings: PlannerSettings,
     ) -> None:
         self.instance, self.agenda, self.standing, self.pois = instance, agenda, standing, pois
         self.days = agenda.days[standing.today :]
@@ -122,7 +127,11 @@ class Layout:
     def _legs(self, walk: bool) -> Legs:
         """A night is entered at one day's end and left from the next one's start."""
         standing, starts = self.standing, [day.start for day in self.days[1:]]
-        rest = [*(spot or standing.spot for spot in self.break_spots), *(day.end for day in self.days), *starts]
+        rest = [
+            *(spot or standing.spot for spot in self.break_spots),
+            *(day.end for day in self.days),
+            *starts,
+        ]
         network, speed = self.agenda.catalog.network, self.agenda.wishes.speed_kmh
         legs = network.legs(standing.spot, np.array(self.pois, np.int64), rest, speed, walk)
         if not starts:
@@ -195,7 +204,9 @@ class Layout:
             depart=self.departs[0],
             deadline=self.deadlines[-1],
             budget=float(self.budget),
-            travel_weight=float(settings.travel_weight if given_weight is None else given_weight / agenda.unit),
+            travel_weight=float(
+                settings.travel_weight if given_weight is None else given_weight / agenda.unit
+            ),
             slot=SLOT_MINUTES,
             favourite=self.node_of.get(walk.poi or "", -1) if walk and is_favoured else -1,
             favour=float(settings.turn_gain),

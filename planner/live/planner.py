@@ -120,7 +120,9 @@ class TourPlanner:
         if len(agenda.wanted) <= len(layout.pois):
             return reasons
         wanted = (poi for poi in left_out(agenda, standing, ahead) if poi not in layout.node_of)
-        extra = [index[poi] for poi in wanted if poi not in agenda.demands and index[poi] not in standing.barred]
+        extra = [
+            index[poi] for poi in wanted if poi not in agenda.demands and index[poi] not in standing.barred
+        ]
         if not extra:
             return reasons
         wider = self._layout(layout.instance, agenda, standing, [*layout.pois, *extra])

@@ -85,7 +85,10 @@ class Reasons:
         edges = [(layout.minutes(opening.begin), layout.minutes(opening.end)) for opening in openings]
         if not any(begin < max(until, at) and end > at for begin, end in edges for at, until in spans):
             if layout.deadlines[-1] > layout.departs[0]:
-                return "closed", "is closed for the rest of your tour" if self._has_begun else "is closed then"
+                return (
+                    "closed",
+                    "is closed for the rest of your tour" if self._has_begun else "is closed then",
+                )
             return "no_time", "does not fit in the time that you have left"
         plain = layout.windows_of(node, queue=False, weather=False)
         if is_reserved and not plain:
@@ -164,7 +167,9 @@ class Reasons:
     @cached_property
     def _skeleton(self) -> Ints:
         route = self.route
-        return route[(self.layout.problem.rank[route] > 0) | (route == 0) | (route >= self.layout.first_night)]
+        return route[
+            (self.layout.problem.rank[route] > 0) | (route == 0) | (route >= self.layout.first_night)
+        ]
 
     @cached_property
     def _fits_alone(self) -> list[bool]:

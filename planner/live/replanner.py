@@ -66,7 +66,11 @@ class Replanner:
     def instance(self, region: str) -> Instance | None:
         """The region's forecast as of its latest event or re-plan. It holds until the next `apply`."""
         held = self._regions.get(region)
-        return held and self._planner.instance(held.state, max(held.latest_event, held.planned_at))
+        return held and self._instance(held, max(held.latest_event, held.planned_at))
+
+    def _instance(self, region: _Region, now: float) -> Instance | None:
+        key = region.state.version, now
+        return region.state.derived("instance", key, lambda: self._planner.instance(region.state, now))
 
     def _replan(self, region: _Region, given: float | None) -> list[Itinerary]:
         now = max(region.latest_event if given is None else given, region.planned_at)
@@ -75,7 +79,7 @@ class Replanner:
         everyone = region.state.version != region.planned_version or (given and now > region.planned_at)
         due = sorted(name for name in region.tours if everyone or region.reviews[name] <= now)
         region.planned_at, region.planned_version = now, region.state.version
-        if not due or (instance := self._planner.instance(region.state, now)) is None:
+        if not due or (instance := self._instance(region, now)) is None:
             return []
         changed = []
         for name in due:

@@ -39,7 +39,9 @@ def unmet_wishes(agenda: Agenda, standing: Standing, ahead: Ahead, why_not: WhyN
         if held := next((held for held in placed if is_break_for(held, rest)), None):
             placed.remove(held)
         else:
-            unmet.append(UnmetWish(wish="break", subject=rest.name, message=f"Your {rest.name} does not fit."))
+            unmet.append(
+                UnmetWish(wish="break", subject=rest.name, message=f"Your {rest.name} does not fit.")
+            )
     for day in ahead.days:
         if day.finish > day.until:
             message = f"The end cannot be reached by {day.until:%H:%M}."

@@ -43,7 +43,9 @@ def _most_promising(
 
     def is_open(number: int) -> bool:
         openings = instance.access(catalog.pois[number], *span).openings
-        return any(o.begin < d.until and o.end > max(d.begin, standing.depart) for o in openings for d in days)
+        return any(
+            o.begin < d.until and o.end > max(d.begin, standing.depart) for o in openings for d in days
+        )
 
     best_first = (wanted[i] for i in np.argsort(-appeal, kind="stable")[: room * _MOST_CHECKED].tolist())
     return islice(filter(is_open, best_first), room)

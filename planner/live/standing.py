@@ -27,7 +27,9 @@ class Walk(NamedTuple):
 
 
 class Standing:
-    def __init__(self, instance: Instance, agenda: Agenda, tour: TourState, previous: Itinerary | None) -> None:
+    def __init__(
+        self, instance: Instance, agenda: Agenda, tour: TourState, previous: Itinerary | None
+    ) -> None:
         now, catalog = instance.now, agenda.catalog
         self.today = next((n for n, day in enumerate(agenda.days) if now <= day.until), len(agenda.days) - 1)
         day = agenda.days[self.today]

@@ -135,7 +135,10 @@ def best_gap(s: Workspace, node: int) -> tuple[int, float]:
             if s.leave[gap] > s.closes[node] + LEEWAY:
                 break
             soonest = max(s.leave[gap] + into[node, s.place[gap]], s.opens[node]) + s.least_stay[node]
-            if soonest + (0.0 if s.is_break[node] else legs[node, b]) > s.latest[gap + 1] and not s.is_break[b]:
+            if (
+                soonest + (0.0 if s.is_break[node] else legs[node, b]) > s.latest[gap + 1]
+                and not s.is_break[b]
+            ):
                 continue
             time, gained = try_gap(s, node, gap)
         else:

@@ -90,7 +90,9 @@ def outside_node(s: Workspace, draws: int) -> int:
     best, least = -1, math.inf
     for _ in range(draws if count else 0):
         node = s.scratch[below(s.rng, count)]
-        burden = 0.0 if s.rank[node] > 0 else s.burden[node] * (1.0 if s.timed else max(s.cost[node], s.tiny_time))
+        burden = (
+            0.0 if s.rank[node] > 0 else s.burden[node] * (1.0 if s.timed else max(s.cost[node], s.tiny_time))
+        )
         if best < 0 or burden < least:
             best, least = node, burden
     return best

@@ -10,7 +10,50 @@ from .workspace import NEIGHBOURS, SLOTS, Workspace, routine
 
 _NO_ORDER = np.zeros((0, 0), np.bool_)
 TUNE = np.zeros(64)
-for k, v in {0:1.0,1:0.3,2:1,3:1,4:15,5:0.02,6:0.4,7:8,8:8,9:0.4,10:4,11:0.1,12:20,13:0.4,14:0.15,15:1,16:1,17:0.5,18:0.5,19:0.1,20:0.5,21:5,22:5,23:1e9,24:2,25:0.3,26:10,27:10,28:0.1,29:0.05,30:0.1,31:1,32:0,42:0.1,33:0.03,35:3,36:0.15,37:0.5,38:0.5,39:5,40:50,41:16}.items():
+for k, v in {
+    0: 1.0,
+    1: 0.3,
+    2: 1,
+    3: 1,
+    4: 15,
+    5: 0.02,
+    6: 0.4,
+    7: 8,
+    8: 8,
+    9: 0.4,
+    10: 4,
+    11: 0.1,
+    12: 20,
+    13: 0.4,
+    14: 0.15,
+    15: 1,
+    16: 1,
+    17: 0.5,
+    18: 0.5,
+    19: 0.1,
+    20: 0.5,
+    21: 5,
+    22: 5,
+    23: 1e9,
+    24: 2,
+    25: 0.3,
+    26: 10,
+    27: 10,
+    28: 0.1,
+    29: 0.05,
+    30: 0.1,
+    31: 1,
+    32: 0,
+    42: 0.1,
+    33: 0.03,
+    35: 3,
+    36: 0.15,
+    37: 0.5,
+    38: 0.5,
+    39: 5,
+    40: 50,
+    41: 16,
+}.items():
     TUNE[k] = v
 
 
@@ -37,7 +80,15 @@ def workspace_for(problem: Problem, seed: int) -> Workspace:
 
 @routine
 def _prepare(
-    s: Workspace, problem: Problem, rng: State, legs: Floats, legs_into: Floats, precedes: Flags, near: Ints, saved: Ints, tune: Floats
+    s: Workspace,
+    problem: Problem,
+    rng: State,
+    legs: Floats,
+    legs_into: Floats,
+    precedes: Flags,
+    near: Ints,
+    saved: Ints,
+    tune: Floats,
 ) -> None:
     s.travel, s.prize, s.chance, s.rank = problem.travel, problem.prize, problem.chance, problem.rank
     s.visit, s.price, s.placeless, s.fare = problem.visit, problem.price, problem.placeless, problem.fare

@@ -13,7 +13,7 @@ from .workspace import Workspace, routine
 
 @routine
 def adopt(s: Workspace, start: Ints) -> bool:
-    """Takes over the stops of `start` that keep the order, adds the anchors, and tells if that is all of it."""
+    """Takes over the stops of `start` that keep the order, adds the anchors, and tells if none is lost."""
     anchors = 0
     for node in start:
         if not 0 < node < s.size - 1 or s.position[node] >= 0 or s.closes[node] < s.depart - 2 * LEEWAY:
@@ -69,7 +69,9 @@ def bridge(s: Workspace, shunned: float) -> bool:
         gap = s.position[goal] - 1
         retime(s)
         for node in range(s.size):
-            usable = node == goal or (s.position[node] < 0 and not s.is_break[node] and uniform(s.rng) >= shunned)
+            usable = node == goal or (
+                s.position[node] < 0 and not s.is_break[node] and uniform(s.rng) >= shunned
+            )
             leave[node] = math.inf if usable else -math.inf
         origin = here = s.route[gap]
         clock = s.leave[gap]

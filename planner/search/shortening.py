@@ -69,7 +69,11 @@ def _shorten_at(s: Workspace, p: int, way: int, deep: bool) -> bool:
             d = route[q + side]
             gain = removed - legs[a, c] + (legs[c, d] if reverses else legs[d, c])
             first, second = min(p, p + way), min(q, q + side)
-            if reverses and gain - legs[loose, d] > s.tiny_time and _apply_if_better(s, first, second, second):
+            if (
+                reverses
+                and gain - legs[loose, d] > s.tiny_time
+                and _apply_if_better(s, first, second, second)
+            ):
                 return True
             if not deep:
                 continue
@@ -94,7 +98,12 @@ def _shorten_at(s: Workspace, p: int, way: int, deep: bool) -> bool:
                         continue
                     f, third = route[r + turn], min(r, r + turn)
                     shorter = gain - legs[d, e] + legs[f, e] - legs[f, loose] > s.tiny_time
-                    if shorter and third != first and third != second and _apply_if_better(s, first, second, third):
+                    if (
+                        shorter
+                        and third != first
+                        and third != second
+                        and _apply_if_better(s, first, second, third)
+                    ):
                         return True
     return False
 

@@ -82,7 +82,11 @@ def _descend(s: Workspace, tenure: int) -> bool:
         heed, s.daring = False, 0.0
     s.daring = 0.0
     measure(s)
-    if (s.tabled or s.uncertain) and s.objective > s.saved_objective[CURRENT] - T[19] * s.unit and s.objective != s.saved_objective[CURRENT]:
+    if (
+        (s.tabled or s.uncertain)
+        and s.objective > s.saved_objective[CURRENT] - T[19] * s.unit
+        and s.objective != s.saved_objective[CURRENT]
+    ):
         for _ in range(int(T[24])):
             if relocate(s) == 0:
                 break
@@ -98,7 +102,11 @@ def _lead(s: Workspace, slot: int) -> float:
         return math.inf
     if s.rank_sum != s.saved_rank[slot]:
         return (s.rank_sum - s.saved_rank[slot]) * math.inf
-    return s.objective - s.saved_objective[slot] + s.tune[25] * s.base_rate * (s.saved_duration[slot] - s.duration)
+    return (
+        s.objective
+        - s.saved_objective[slot]
+        + s.tune[25] * s.base_rate * (s.saved_duration[slot] - s.duration)
+    )
 
 
 @routine
@@ -176,7 +184,10 @@ def _next_epoch(s: Workspace) -> None:
             distance = _distance(s, slot)
             if distance < nearest:
                 twin, nearest = slot, distance
-            if (s.saved_rank[slot], s.saved_objective[slot]) < (s.saved_rank[worst], s.saved_objective[worst]):
+            if (s.saved_rank[slot], s.saved_objective[slot]) < (
+                s.saved_rank[worst],
+                s.saved_objective[worst],
+            ):
                 worst = slot
         if twin < 0 and s.elite_count < pool:
             save(s, ELITE + s.elite_count)
@@ -249,7 +260,9 @@ def advance(s: Workspace, count: int) -> None:
                 save(s, RUNNER_UP)
             s.failures += 1
             if s.failures > T[39] * (T[40] / T[39]) ** progress and s.saved_length[RUNNER_UP]:
-                s.recent[s.moves % int(T[41])] = s.saved_objective[CURRENT] + s.base_rate * s.saved_duration[CURRENT] * 0.7310585
+                s.recent[s.moves % int(T[41])] = (
+                    s.saved_objective[CURRENT] + s.base_rate * s.saved_duration[CURRENT] * 0.7310585
+                )
                 s.moves += 1
                 load(s, RUNNER_UP)
                 measure(s)

@@ -11,7 +11,13 @@ from typing import Annotated, Any, ClassVar, get_args
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.imputils import lower_builtin, lower_cast, lower_getattr, lower_getattr_generic, lower_setattr_generic
+from numba.core.imputils import (
+    lower_builtin,
+    lower_cast,
+    lower_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+)
 from numba.core.typing import templates
 from numba.extending import NativeValue, models, register_model, unbox
 

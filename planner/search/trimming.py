@@ -24,7 +24,11 @@ def _lateness(s: Workspace) -> tuple[int, int, float]:
     first = fault
     while first > 1:
         other = s.route[first]
-        if first < fault and s.idle[first] > s.tiny_time and s.first_window[other + 1] == s.first_window[other] + 1:
+        if (
+            first < fault
+            and s.idle[first] > s.tiny_time
+            and s.first_window[other + 1] == s.first_window[other] + 1
+        ):
             break
         first -= 1
     return first, fault, s.arrive[fault] - min(s.closes[node], s.deadline)

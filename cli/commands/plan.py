@@ -1,0 +1,113 @@
+"""`retour plan`: one itinerary, without servers."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from .. import place_options as reading
+from ..flags import Encoding, Method, flag
+
+_ITERATIONS = 10_000  # more than a worker's: someone who plans once can wait a moment
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: retour plan sights.csv --start Louvre --until 17:00 --must 'Eiffel Tower'")(
+        plan
+    )
+
+
+def _wish(name: str, metavar: str, text: str, **rules: Any) -> Any:
+    return typer.Option(f"--{name}", metavar=metavar, help=text, **rules)
+
+
+def plan(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Event logs, or lists of places.")],
+    tour: Annotated[str | None, _wish("tour", "ID", "Which of a log's tours. [default: the first]")] = None,
+    at: Annotated[str | None, _wish("at", "TIME", "Plan with what a log knows by then.")] = None,
+    start: Annotated[
+        str | None, _wish("start", "PLACE", "A name, an id or LAT,LON. [default: the middle]")
+    ] = None,
+    end: Annotated[str | None, _wish("end", "PLACE", "[default: the start]")] = None,
+    day: Annotated[str | None, _wish("day", "DATE", "[default: today, or from 09:00 on tomorrow]")] = None,
+    begin: Annotated[str | None, _wish("from", "TIME", "[default: 09:00]")] = None,
+    until: Annotated[str | None, _wish("until", "TIME", "[default: 18:00]")] = None,
+    days: Annotated[int | None, _wish("days", "N", "Plan N days together.", min=1, max=31)] = None,
+    must: Annotated[list[str] | None, _wish("must", "PLACE", "A must-visit; repeatable.")] = None,
+    exclude: Annotated[list[str] | None, _wish("exclude", "PLACE", "Repeatable.")] = None,
+    before: Annotated[list[str] | None, _wish("before", "A,B", "A comes before B; repeatable.")] = None,
+    interest: Annotated[
+        list[str] | None, _wish("interest", "TAG[=FACTOR]", "Repeatable. [factor: 2]")
+    ] = None,
+    rests: Annotated[
+        list[str] | None, _wish("break", "MINUTES@FROM-UNTIL", "Such as 45@12:00-14:00.")
+    ] = None,
+    budget: Annotated[float | None, _wish("budget", "AMOUNT", "For prices and fares.")] = None,
+    max_wait: Annotated[float | None, _wish("max-wait", "MINUTES", "The longest queue to join.")] = None,
+    pace: Annotated[float | None, _wish("speed-kmh", "KMH", "Your walking pace.")] = None,
+    visit_all: Annotated[
+        bool,
+        typer.Option("--visit-all", help="Order all the places. Without --until, take as long as needed."),
+    ] = False,
+    method: Method = None,
+    seed: Annotated[int | None, flag("seed", "Seeds the search.", "N")] = None,
+    form: Annotated[
+        Literal["text", "json", "geojson", "gpx", "ics"], typer.Option("--format", help="What to print.")
+    ] = "text",
+    as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
+    region: Annotated[
+        str | None, flag("region", "Which of a log's regions, or a name for a list's.", "ID")
+    ] = None,
+    timezone: Annotated[
+        str | None, flag("timezone", "A list's IANA zone. [default: by position]", "ZONE")
+    ] = None,
+    encoding: Encoding = None,
+    columns: reading.Columns = None,
+    sheet: reading.Sheet = None,
+    delimiter: reading.Delimiter = None,
+    decimal: reading.Decimal = None,
+    swap: reading.Swap = False,
+    keep_unnamed: reading.KeepUnnamed = False,
+) -> None:
+    """Print one itinerary from a log or a list of places. It needs no servers.
+
+    The flags add to, or replace, the wishes of a log's tour.
+    """
+    import os
+
+    from ...models.exports import EXPORTS
+    from ...planner.live.single import plan_all, plan_once
+    from ..loading import load_events
+    from ..plan_request import Request
+    from ..planning import ready_planner
+
+    options = {"encoding": encoding, "columns": columns, "sheet": sheet, "delimiter": delimiter}
+    options |= {"decimal": decimal, "swap": swap, "keep_unnamed": keep_unnamed}
+    events, zone = [], None if timezone == "auto" else timezone
+    for file in files:
+        # A list joins the region of the files before it, and is stamped so early that a log's records win.
+        events += load_events(
+            file, region or (events[0].region if events else None), zone, stamp=0, **options
+        )
+    request = Request(events, region, tour)
+    request.set_places(start, end, must, exclude, before)
+    request.set_times(day, begin, until, days, rests)
+    request.set_tastes(interest, budget=budget, max_wait_minutes=max_wait, speed_kmh=pace)
+    wishes, now = request.finish(at)
+    iterations = None if os.environ.get("RETOUR_FIRST_PLAN_ITERATIONS") else _ITERATIONS
+    planner = ready_planner(method=method, seed=seed, first_plan_iterations=iterations)
+    if visit_all:
+        itinerary = plan_all(planner, events, wishes, now, not (until or days or request.is_from_log))
+    else:
+        itinerary = plan_once(planner, events, wishes, now)
+    if as_json or form == "json":
+        sys.stdout.buffer.write(itinerary.to_json() + b"\n")
+    elif form in EXPORTS:
+        sys.stdout.buffer.write(EXPORTS[form][0](itinerary).encode())
+    else:
+        from rich.console import Console
+
+        from ..render import render_itinerary
+
+        Console(highlight=False).print(render_itinerary(itinerary))

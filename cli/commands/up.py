@@ -1,0 +1,68 @@
+"""`retour up`: everything on this machine."""
+
+import json
+import os
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..flags import Clock, Method, flag
+from ..terminal import progress, say, until_stopped
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: retour up sights.csv --data ./retour-data")(up)
+
+
+def up(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Lists of places or event logs to load at the start."),
+    ] = None,
+    data: Annotated[Path | None, flag("data", "Keep data here. [default: nothing is kept]", "DIR")] = None,
+    clock: Clock = "wall",
+    method: Method = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="Of the page and API. [default: a free one]")
+    ] = 0,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Once ready, print the addresses as one line.")
+    ] = False,
+) -> None:
+    """Run a local broker, Redis, a worker and the gateway, until Ctrl-C.
+
+    Other commands find them without flags.
+    """
+    with until_stopped():
+        from ...deploy.stack import LocalStack
+        from ..loading import load_events
+
+        events = [event for file in files or () for event in load_events(file)]
+        if method:
+            os.environ["RETOUR_METHOD"] = method
+        with ExitStack() as exits:
+            with progress() as show:
+                stack = exits.enter_context(LocalStack(data, clock, port, show))
+            if events:
+                from ...streams.producer import EventProducer
+
+                with EventProducer(stack.connection) as producer:
+                    producer.send_all(events)
+            if as_json:
+                print(json.dumps(stack.addresses), flush=True)
+            else:
+                _describe(stack.addresses, data)
+            while True:
+                stack.check()
+                time.sleep(0.5)
+
+
+def _describe(addresses: dict[str, str], data: Path | None) -> None:
+    names = {"http": "Live page and API", "kafka": "Kafka", "redis": "Redis", "metrics": "Metrics"}
+    for key, name in names.items():
+        print(f"{name:<19}{addresses[key]}", flush=True)
+    kept = f"Data is kept in {data}." if data else "Nothing is kept; give --data DIR for that."
+    say(f"{kept} Ctrl-C stops it all.")

@@ -1,0 +1,73 @@
+"""`retour worker`: one stream processor."""
+
+import os
+import sys
+from typing import Annotated, Literal
+
+import typer
+
+from ..connection_options import Kafka, Prefix, Redis, connect, local_addresses
+from ..flags import LogLevel, Method, flag
+
+_RESTARTED = "RETOUR_RESTARTED"
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: retour worker --kafka localhost:9092 --redis redis://localhost:6379/0")(
+        worker
+    )
+
+
+def worker(
+    kafka: Kafka = None,
+    redis: Redis = None,
+    prefix: Prefix = None,
+    clock: Annotated[
+        Literal["wall", "event"] | None,
+        flag("clock", "`event` takes each region's time from its events. [default: wall, or `retour up`'s]"),
+    ] = None,
+    method: Method = None,
+    name: Annotated[
+        str | None,
+        flag("name", "Unique among the workers. [default: host and number]", "NAME", "worker-name"),
+    ] = None,
+    host: Annotated[
+        str, flag("host", "Where metrics and health are served.", "HOST", "metrics-host")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int | None, flag("port", "Serve /metrics, /health and /alive on this port.", "PORT", "metrics-port")
+    ] = None,
+    log_level: LogLevel = "info",
+) -> None:
+    """Run one stream processor against Kafka and Redis. Run more to scale.
+
+    TLS, SASL, passwords and the planner's settings come from RETOUR_* variables; see docs/operations.md.
+    """
+    import asyncio
+    import logging
+    import time
+
+    from ...streams.connection import Unreachable
+    from ...streams.log_format import configure_logging
+    from ...streams.worker.faults import StartOver
+    from ...streams.worker.run import check_servers, run_worker
+    from ...streams.worker.settings import WorkerSettings
+    from ..planning import ready_planner
+
+    connection = connect(kafka, redis, prefix)
+    configure_logging(log_level, connection.secrets())
+    log = logging.getLogger("retour.worker")
+    clock = clock or ("event" if local_addresses(connection).get("clock") == "event" else "wall")
+    settings = WorkerSettings(clock=clock, name=name, host=host, port=port)
+    try:
+        check_servers(connection)  # before compiling, so that a wrong address is told at once
+        planner = ready_planner(log.info, method=method)
+        # Not asyncio.run, which would wait for Faust's tasks to end.
+        asyncio.new_event_loop().run_until_complete(run_worker(connection, settings, planner))
+    except (StartOver, Unreachable) as cause:
+        if isinstance(cause, Unreachable) and not os.environ.get(_RESTARTED):
+            raise
+        log.warning("starting over: %s", cause)
+        time.sleep(isinstance(cause, Unreachable))
+        os.execve(sys.executable, sys.orig_argv, os.environ | {_RESTARTED: "1"})
+    os._exit(0)

@@ -1,0 +1,56 @@
+"""The events in a file, be it an event log or a list of places."""
+
+import re
+import time
+from pathlib import Path
+from typing import Any
+
+from ..models.errors import InputError, InvalidEvent
+from ..models.event_log import is_event_log, parse_log
+from ..models.events import Event, decode_event, parse_event
+from ..models.places import timezone_at
+from ..models.text import display_name, read_bytes
+from .place_options import load_places
+from .terminal import warn
+
+_MOST_WARNINGS = 10
+
+
+def load_events(
+    path: Path,
+    region: str | None = None,
+    timezone: str | None = None,
+    stamp: float | None = None,
+    **reading: Any,
+) -> list[Event]:
+    """A list's places are put in `region`, or one named after the file. `reading` goes to `load_places`."""
+    data = read_bytes(path)
+    if is_event_log(data):
+        return parse_events(display_name(path), data, reading.get("encoding"))
+    found = load_places(path, data, limit=_MOST_WARNINGS, **reading)
+    region = region or re.sub(r"\W+", "-", Path(path).name.split(".")[0].lower()).strip("-")[:100] or "places"
+    stamp = time.time() if stamp is None else stamp
+    head = {
+        "type": "region",
+        "region": region,
+        "time": stamp,
+        "timezone": timezone or timezone_at(found.places),
+    }
+    return [parse_event(event) for event in (head, *found.events(region, stamp))]
+
+
+def parse_events(name: str, data: bytes, encoding: str | None = None) -> list[Event]:
+    """A log's valid events. The others are reported."""
+    events, refused = [], 0
+    for record in parse_log(data, encoding, lambda text: warn(f"{name}: {text}")):
+        try:
+            events.append(decode_event(record.data))
+        except InvalidEvent as fault:
+            refused += 1
+            if refused <= _MOST_WARNINGS:
+                warn(f"{name}, line {record.line} is refused: {fault}")
+    if refused > _MOST_WARNINGS:
+        warn(f"{name}: {refused - _MOST_WARNINGS:,} more lines are refused")
+    if not events:
+        raise InputError(f"{name} holds no valid event")
+    return events

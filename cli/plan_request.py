@@ -1,0 +1,103 @@
+"""The tour that `retour plan` is asked for: a log's, or a new one, with the flags laid over it."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any, cast
+from zoneinfo import ZoneInfo
+
+import msgspec
+
+from ..models.errors import InputError
+from ..models.events import Event, encode_event, parse_event
+from ..models.subjects import precedence
+from ..models.times import Moment
+from ..models.tour_events import TourEvent
+from ..planner.live.single import region_state
+from .terminal import say
+from .wishes import Places, read_breaks, read_day, read_days, read_interest, read_time
+
+Texts = Sequence[str] | None
+
+
+class Request:
+    def __init__(self, events: Sequence[Event], region: str | None, tour: str | None) -> None:
+        tours = [e for e in events if isinstance(e, TourEvent) and region in (None, e.region)]
+        names = list(dict.fromkeys(event.tour for event in tours))
+        if tour is not None and tour not in names:
+            raise InputError(
+                f"--tour: there is no tour {tour!r}" + (f"; try {', '.join(names[:5])}" if names else "")
+            )
+        if tour is None and len(names) > 1:
+            say(f"Planning {names[0]}, the first of {len(names)} tours; --tour picks another.")
+        tours = [event for event in tours if event.tour == (tour or names[0])]
+        region = region or (tours or events)[0].region
+        state = region_state(events, region, -math.inf)
+        if state.region is None or not state.pois:
+            raise InputError(f"region {region!r} has no `{'poi' if state.region else 'region'}` event")
+        self._zone, self._places = ZoneInfo(state.region.timezone), Places(list(state.pois.values()))
+        self._latest = max(event.time for event in events if event.region == region)
+        self._logged = max((event for event in tours if event.region == region), key=precedence, default=None)
+        self._fields: dict[str, Any] = {"type": "tour", "region": region, "tour": "plan"}
+        if self._logged:
+            self._fields = msgspec.json.decode(encode_event(self._logged))
+
+    @property
+    def is_from_log(self) -> bool:
+        return self._logged is not None
+
+    def set_places(
+        self, start: str | None, end: str | None, must: Texts, exclude: Texts, before: Texts
+    ) -> None:
+        places, fields = self._places, self._fields
+        if start or "start" not in fields:
+            fields["start"] = places.place("--start", start) if start else places.middle()
+        if end:
+            fields["end"] = places.place("--end", end)
+        self._extend("must_visit", [places.poi("--must", text) for text in must or ()])
+        self._extend("exclude", [places.poi("--exclude", text) for text in exclude or ()])
+        self._extend("before", [places.pair(text) for text in before or ()])
+
+    def set_times(
+        self, day: str | None, begin: str | None, until: str | None, count: int | None, rests: Texts
+    ) -> None:
+        days = self._logged.all_days() if self._logged else ()
+        spans = [{"from": self._local(d.from_), "until": self._local(d.until)} for d in days]
+        if not spans or day or begin or until or count:
+            begin = begin or (f"{spans[0]['from']:%H:%M}" if spans else "09:00")
+            until = until or (f"{spans[0]['until']:%H:%M}" if spans else "18:00")
+            now = datetime.now(self._zone).replace(tzinfo=None)
+            date = read_day(day) if day else spans[0]["from"].date() if spans else now.date()
+            first = read_time("--from", begin, date)
+            if not (day or spans) and len(begin) <= len("00:00") and first < now:
+                first += timedelta(days=1)
+            spans = read_days(first, until, count or len(spans) or 1)
+            for name in ("from", "until", "days"):
+                self._fields.pop(name, None)
+            self._fields |= spans[0] if len(spans) == 1 else {"days": spans}
+        for text in rests or ():
+            self._extend("breaks", read_breaks(text, [span["from"].date() for span in spans]))
+
+    def set_tastes(self, interests: Texts, **numbers: float | None) -> None:
+        self._fields["interests"] = self._fields.get("interests", {}) | dict(
+            map(read_interest, interests or ())
+        )
+        self._fields |= {name: number for name, number in numbers.items() if number is not None}
+
+    def finish(self, at: str | None) -> tuple[TourEvent, float]:
+        """The wishes, and the time to plan at: a log's last, unless the tour is over by then."""
+        wishes = cast(TourEvent, parse_event({"time": 0} | self._fields))
+        first, last = wishes.all_days()[0], wishes.all_days()[-1]
+        begin = first.from_.at(self._zone)
+        if at:
+            now = Moment(read_time("--at", at, self._local(first.from_).date())).at(self._zone)
+        else:
+            is_under_way = self._logged and begin < self._latest < last.until.at(self._zone)
+            now = self._latest if is_under_way else begin
+        return (wishes if self._logged else msgspec.structs.replace(wishes, time=now)), now
+
+    def _local(self, moment: Moment) -> datetime:
+        return datetime.fromtimestamp(moment.at(self._zone), self._zone).replace(tzinfo=None)
+
+    def _extend(self, name: str, values: list[Any]) -> None:
+        self._fields[name] = [*self._fields.get(name, ()), *values]

@@ -1,0 +1,17 @@
+"""The planner for a command: set from the flags and the environment, and compiled."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from ..planner.live.planner import TourPlanner
+from ..planner.live.settings import PlannerSettings
+from . import terminal
+from .compiling import announce_compiling
+
+
+def ready_planner(say: Callable[[str], None] = terminal.say, **given: Any) -> TourPlanner:
+    planner = TourPlanner(PlannerSettings.from_environment(os.environ, **given))
+    with announce_compiling(say=say):
+        planner.warm_up()
+    return planner

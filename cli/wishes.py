@@ -1,0 +1,101 @@
+"""Turns the flags of `retour plan` into the fields of a `tour` event."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from statistics import median
+from typing import Any
+
+from ..models.errors import InputError
+from ..models.region_events import PoiEvent
+from ..models.travel import Spot, distance_km
+
+_NEAR_KM = 1.0
+
+
+class Places:
+    """Finds a POI by its id or its name."""
+
+    def __init__(self, pois: Sequence[PoiEvent]) -> None:
+        self.pois = pois
+
+    def poi(self, flag: str, text: str) -> str:
+        text, names = text.strip(), {poi.poi: (poi.name or poi.poi).casefold() for poi in self.pois}
+        if text in names:
+            return text
+        found = [poi for poi, name in names.items() if name == text.casefold()]
+        found = found or [poi for poi, name in names.items() if text.casefold() in name]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(
+                f"{flag}: {text!r} fits {len(found)} places; give one's id, such as {', '.join(found[:3])}"
+            )
+        close = difflib.get_close_matches(text.casefold(), names.values(), n=1)
+        raise InputError(
+            f"{flag}: no place is called {text!r}" + (f"; did you mean {close[0]!r}?" if close else "")
+        )
+
+    def place(self, flag: str, text: str) -> dict[str, Any]:
+        if found := re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\s*,\s*(-?\d+(?:\.\d+)?)\s*", text):
+            return {"lat": float(found[1]), "lon": float(found[2])}
+        return {"poi": self.poi(flag, text)}
+
+    def middle(self) -> dict[str, Any]:
+        """In a list that spans several towns, the median may be in none of them: then, the nearest place."""
+        centre = Spot(median(poi.lat for poi in self.pois), median(poi.lon for poi in self.pois))
+        nearest = min(
+            (Spot(poi.lat, poi.lon) for poi in self.pois), key=lambda spot: distance_km(spot, centre)
+        )
+        spot = centre if distance_km(nearest, centre) < _NEAR_KM else nearest
+        return {"lat": spot.lat, "lon": spot.lon}
+
+    def pair(self, text: str) -> list[str]:
+        for mark in (">", ","):
+            if text.count(mark) == 1:
+                return [self.poi("--before", part) for part in text.split(mark)]
+        raise InputError(f"--before takes two places as 'A,B' or 'A>B', not {text!r}")
+
+
+def read_day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"--day takes a date such as 2026-06-02, not {text!r}") from None
+
+
+def read_time(flag: str, text: str, day: date) -> datetime:
+    """A time of that day, or a whole date and time."""
+    try:
+        if found := re.fullmatch(r"(\d\d?):([0-5]\d)", text):
+            if (minutes := int(found[1]) * 60 + int(found[2])) <= 24 * 60:
+                return datetime.combine(day, time()) + timedelta(minutes=minutes)
+        elif ":" in text:
+            return datetime.fromisoformat(text)
+    except ValueError:
+        pass
+    raise InputError(f"{flag} takes a time such as 09:30 or 2026-06-02T09:30, not {text!r}")
+
+
+def read_days(begin: datetime, until: str, count: int) -> list[dict[str, datetime]]:
+    end = read_time("--until", until, begin.date())
+    if len(until) <= len("00:00"):
+        end = end.replace(tzinfo=begin.tzinfo)
+        end += timedelta(days=end <= begin and end.hour < 6)  # an evening that runs past midnight
+    return [{"from": begin + timedelta(days=n), "until": end + timedelta(days=n)} for n in range(count)]
+
+
+def read_breaks(text: str, days: Sequence[date]) -> list[dict[str, Any]]:
+    if not (found := re.fullmatch(r"(\d+)@([\d:]+)-([\d:]+)", text)):
+        raise InputError(f"--break takes minutes and a span, such as 45@12:00-14:00, not {text!r}")
+    spans = ((read_time("--break", found[2], day), read_time("--break", found[3], day)) for day in days)
+    return [{"minutes": int(found[1]), "from": begin, "until": until} for begin, until in spans]
+
+
+def read_interest(text: str) -> tuple[str, float]:
+    tag, equals, factor = text.rpartition("=")
+    try:
+        return (tag, float(factor)) if equals else (text, 2.0)
+    except ValueError:
+        raise InputError(f"--interest takes TAG or TAG=FACTOR, not {text!r}") from None

@@ -1,0 +1,111 @@
+"""Each region as it stands now, worked out once for all who ask."""
+
+import asyncio
+import hashlib
+from collections.abc import Iterator, Mapping
+from itertools import chain, islice
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import msgspec
+
+from ...models.events import RegionalEvent
+from ...models.forecast.settings import ForecastSettings
+from ...models.instance import Instance
+from ...models.state import RegionState
+from ...models.subjects import precedence
+from ...models.times import MINUTE
+from .answers import Credit, Pois, Refusal, WeatherNow
+from .backend import Backend
+from .settings import web_origin
+
+MOST_REGIONS = 32
+MOST_CREDITS = 10
+
+
+class Outlook(NamedTuple):
+    timezone: str
+    currency: str | None
+    weather: WeatherNow | None
+    credits: list[Credit]
+    pois: bytes  # as JSON
+    version: str  # of `pois`, and the same on every gateway
+
+
+class _Held:
+    def __init__(self) -> None:
+        self.lock = asyncio.Lock()  # the state must not change while a thread reads it
+        self.basis: object = None
+        self.outlook: Outlook | None = None
+
+
+class Outlooks:
+    """A cache of what Redis holds: losing it loses nothing."""
+
+    def __init__(self, backend: Backend, settings: ForecastSettings) -> None:
+        self._backend, self._settings = backend, settings
+        self._held: dict[str, _Held] = {}
+
+    async def read(self, region: str) -> tuple[Outlook, float]:
+        """The region's outlook and its time. A caller who hangs up does not release the lock early."""
+        return await asyncio.shield(self._read(region))
+
+    async def _read(self, region: str) -> tuple[Outlook, float]:
+        held = self._held.setdefault(region, _Held())
+        async with held.lock:
+            if (stored := await self._backend.region(region)) is None:
+                self._held.pop(region, None)
+                raise Refusal(404, f"region {region!r} has had no `region` event")
+            basis = stored.state, stored.state.version, stored.now // MINUTE
+            if held.outlook is None or held.basis != basis:
+                held.outlook = await asyncio.to_thread(_work_out, *stored, self._settings)
+                held.basis = basis
+        for name in [name for name, other in self._held.items() if not other.lock.locked()][:-MOST_REGIONS]:
+            del self._held[name]
+        return held.outlook, stored.now
+
+
+def _work_out(state: RegionState, now: float, settings: ForecastSettings) -> Outlook:
+    instance = Instance(state, now, settings)
+    pois = msgspec.json.encode(Pois(instance.outlook()))
+    return Outlook(
+        timezone=instance.region.timezone,
+        currency=instance.region.currency,
+        weather=_weather(state, instance.zone, now),
+        credits=list(islice(dict.fromkeys(_credits(state)), MOST_CREDITS)),
+        pois=pois,
+        version=hashlib.blake2b(pois, digest_size=8).hexdigest(),
+    )
+
+
+def _weather(state: RegionState, zone: ZoneInfo, now: float) -> WeatherNow | None:
+    measures = {}
+    current = (
+        event for event in state.weather.values() if event.from_.at(zone) <= now < event.until.at(zone)
+    )
+    for event in sorted(current, key=precedence):
+        if event.rain_mm_per_hour is not None or event.rain_probability is not None:
+            measures |= {"rain_mm_per_hour": None, "rain_probability": None}  # they are one statement
+        given = {name: getattr(event, name) for name in WeatherNow.__struct_fields__}
+        measures |= {name: value for name, value in given.items() if value is not None}
+    return WeatherNow(**measures) if measures else None
+
+
+def _credits(state: RegionState) -> Iterator[Credit]:
+    """Feeds put their provider's attribution into the `meta` of each event."""
+    shelves = (*state.readings.values(), *state.statuses.values(), state.weather, *state.travel.values())
+    events: Iterator[RegionalEvent] = chain.from_iterable(shelf.values() for shelf in (*shelves, state.pois))
+    last = None
+    for event in chain([state.region] if state.region else [], events):
+        if event.meta == last or not isinstance(event.meta, Mapping):
+            continue
+        last = event.meta
+        if isinstance(text := last.get("attribution"), str):
+            yield Credit(text[:200], _web_address(last.get("link")))
+            if repair := _web_address(last.get("fix_the_map")):
+                yield Credit("Fix the map", repair)
+
+
+def _web_address(link: object) -> str | None:
+    """Anything else, such as `javascript:`, must not become a link on the page."""
+    return link if isinstance(link, str) and link.startswith("http") and web_origin(link) else None

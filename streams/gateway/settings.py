@@ -1,0 +1,72 @@
+"""Where the gateway listens, who may use it, and its limits."""
+
+import re
+from dataclasses import dataclass, field
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from ...models.errors import InputError
+from ...models.forecast.settings import ForecastSettings
+
+MAX_BODY_BYTES = 4 * 1024 * 1024
+MAX_BATCH_EVENTS = 20_000
+MAX_STREAMS_PER_TOUR = 50
+SHORTEST_TOKEN = 16  # a link is signed with it, so a short one could be guessed from any link
+
+OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+
+
+@dataclass(frozen=True, kw_only=True)
+class GatewaySettings:
+    host: str = "127.0.0.1"
+    port: int = 8080
+    token: str | None = field(default=None, repr=False)
+    public_url: str | None = None
+    tiles: str = "ask"  # "ask", "osm", "off", or a URL template
+    tiles_credit: str | None = None
+    forecast: ForecastSettings = field(
+        default_factory=ForecastSettings
+    )  # the workers', for the POIs' outlook
+    heartbeat_seconds: float = 15
+    patience_seconds: float = 30  # with a client that neither sends nor reads
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.port <= 65535:
+            raise InputError(f"--port: {self.port} is not between 0 and 65535")
+        if self.token is None and (self.public_url or not is_loopback(self.host)):
+            raise InputError(
+                f"serving {self.public_url or self.host!r} to other machines needs a token: "
+                "set RETOUR_TOKEN, for example to the output of `openssl rand -hex 24`"
+            )
+        if self.token is not None and not re.fullmatch(rf"[!-~]{{{SHORTEST_TOKEN},}}", self.token):
+            raise InputError(f"RETOUR_TOKEN needs {SHORTEST_TOKEN} or more ASCII characters, and no spaces")
+        if self.public_url and not web_origin(self.public_url):
+            raise InputError("--public-url takes an address such as https://tours.example.org/")
+        if (url := self.tiles_url) and not ("{z}" in url and tiles_origin(url)):
+            raise InputError(f"--tiles takes ask, osm, off, or an address such as {OSM_TILES}")
+
+    @property
+    def tiles_url(self) -> str | None:
+        return {"ask": OSM_TILES, "osm": OSM_TILES, "off": None}.get(self.tiles, self.tiles)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def web_origin(url: str) -> str | None:
+    """`scheme://host:port`, if the text is a web address."""
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return None
+    if parts.scheme in ("http", "https") and re.fullmatch(r"[\w.:*\[\]-]+", parts.netloc, re.ASCII):
+        return f"{parts.scheme}://{parts.netloc.lower()}"
+    return None
+
+
+def tiles_origin(template: str) -> str | None:
+    return web_origin(template.replace("{s}", "*"))

@@ -1,0 +1,89 @@
+"""A tour's itineraries as server-sent events."""
+
+import asyncio
+from contextlib import suppress
+
+import msgspec
+from aiohttp import web
+
+from ...models.itinerary import itinerary_key
+from .answers import Refusal
+from .routing import TOUR, Call, Route
+
+_HEADERS = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}  # nginx must not hold events back
+
+
+class _Revision(msgspec.Struct):
+    revision: int
+
+
+async def follow_tour(call: Call) -> web.StreamResponse:
+    """Follow a tour by server-sent events.
+
+    Each event's `data` is a whole itinerary and its `id` the revision. The latest comes first, unless
+    `Last-Event-ID` or `after` names it. The tour need not exist yet.
+    """
+    seen = _resume_point(call.request)
+    response = web.StreamResponse(headers=_HEADERS)
+    # Following begins before Redis is read, so that no revision falls between the two.
+    with call.followers.follow(itinerary_key(call.region, call.tour).encode()) as follower:
+        itinerary, stored = await call.backend.itinerary(call.region, call.tour), True
+        await response.prepare(call.request)
+        message = b"retry: 2000\n\n"
+        while not follower.dismissed:
+            revision = _revision(itinerary)
+            # Kafka repeats itself. Redis does not: a lower revision there means that the tour began anew.
+            if itinerary and revision and (revision > seen or (stored and revision != seen)):
+                message += b"id: %d\ndata: %b\n\n" % (revision, itinerary)
+                seen = revision
+            if message and not await _write(call, response, message):
+                break
+            itinerary, stored, message = await follower.take(call.settings.heartbeat_seconds), False, b""
+            if itinerary is None and not follower.dismissed:
+                # Keeps proxies from hanging up, and finds a revision that the topic did not bring.
+                message = b":\n\n"
+                with suppress(Refusal):
+                    itinerary, stored = await call.backend.itinerary(call.region, call.tour), True
+    return response
+
+
+async def _write(call: Call, response: web.StreamResponse, message: bytes) -> bool:
+    try:
+        async with asyncio.timeout(call.settings.patience_seconds):
+            await response.write(message)
+    except (TimeoutError, ConnectionError):
+        if call.request.transport:
+            call.request.transport.abort()  # closing would wait for the reader too
+        return False
+    return True
+
+
+def _revision(itinerary: bytes | None) -> int | None:
+    """None for a record that someone else put on the topic, and that would not fit one `data` line."""
+    if itinerary and b"\n" not in itinerary and b"\r" not in itinerary:
+        with suppress(ValueError):
+            return msgspec.json.decode(itinerary, type=_Revision).revision
+    return None
+
+
+def _resume_point(request: web.Request) -> int:
+    given = request.headers.get("Last-Event-ID") or request.query.get("after") or "0"
+    if not (given.isascii() and given.isdigit() and len(given) < 20):
+        raise Refusal(400, "Last-Event-ID or after: expected a revision, which is a whole number")
+    return int(given)
+
+
+_RESUME = {"description": "The last revision that you hold.", "schema": {"type": "integer", "minimum": 0}}
+ROUTES = [
+    Route(
+        "GET",
+        f"{TOUR}/stream",
+        "tour",
+        follow_tour,
+        {200: ["text/event-stream"]},
+        parameters=[
+            {"name": "Last-Event-ID", "in": "header", **_RESUME},
+            {"name": "after", "in": "query", **_RESUME},
+        ],
+    )
+]

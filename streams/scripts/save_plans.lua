@@ -1,0 +1,24 @@
+-- Stores plans by compare-and-set, together with their outbox entries. Stores all of them or none.
+-- KEYS: head, outbox, then each plan's tour.
+-- ARGV: owner, the number of this write, then for each plan: key, revision, plan.
+local head = redis.call('HMGET', KEYS[1], 'owner', 'writes')
+if head[1] ~= ARGV[1] then
+  return 0
+end
+if head[2] == ARGV[2] then
+  return 1 -- a repeat, after the answer was lost
+end
+if tonumber(head[2]) ~= tonumber(ARGV[2]) - 1 then
+  return 0
+end
+for i = 3, #KEYS do
+  if tonumber(redis.call('HGET', KEYS[i], 'revision') or 0) >= tonumber(ARGV[3 * i - 5]) then
+    return 0
+  end
+end
+for i = 3, #KEYS do
+  redis.call('HSET', KEYS[i], 'revision', ARGV[3 * i - 5], 'plan', ARGV[3 * i - 4])
+  redis.call('SADD', KEYS[2], ARGV[3 * i - 6])
+end
+redis.call('HSET', KEYS[1], 'writes', ARGV[2])
+return 1

@@ -1,0 +1,1 @@
+"""The stream processor: events from Kafka into Redis, and from Redis to new itineraries."""

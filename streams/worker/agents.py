@@ -1,0 +1,73 @@
+"""The Faust app: an ingest agent for each input topic, and the plan agent on `replans`."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any
+
+import faust
+import msgspec
+
+from ..connection import Connection
+from ..topics import INPUTS, REPLANS
+from .intake import Intake
+from .planning import Planning
+from .transport import Transport
+
+
+class _Hint(msgspec.Struct):
+    region: str
+
+
+def create_app(connection: Connection, member: str, folder: str) -> Any:
+    """To be called inside the running loop. Faust wants `folder`, and keeps nothing of ours there."""
+    app: Any = faust.App(
+        connection.topic("workers"),
+        broker=[f"kafka://{address}" for address in connection.brokers()],
+        broker_client_id="retour",
+        consumer_group_instance_id=member,
+        datadir=folder,
+        web_enabled=False,
+        topic_disable_leader=True,
+        topic_allow_declare=False,
+        broker_session_timeout=6,
+        broker_heartbeat_interval=1,
+        broker_commit_interval=2,
+        stream_recovery_delay=0,
+        producer_linger=0,
+        producer_acks=-1,
+        producer_request_timeout=15,
+        producer_max_batch_size=256 * 1024,
+    )
+    app.finalize()
+    app.transport = app.producer_transport = Transport(app.conf.broker, app, loop=app.loop)
+    app.transport.connection = connection
+    return app
+
+
+def add_agents(app: Any, connection: Connection, intake: Intake, planning: Planning) -> None:
+    def topic(name: str) -> Any:
+        # Raw bytes: Faust would drop what it cannot decode.
+        return app.topic(
+            connection.topic(name), key_serializer="raw", value_serializer="raw", allow_empty=True
+        )
+
+    async def ingest(stream: Any) -> None:
+        async for _ in stream:
+            await intake.take(stream.current_event.message)
+
+    async def plan(stream: Any) -> None:
+        async for hint in stream:
+            with suppress(msgspec.DecodeError, UnicodeError):
+                planning.hint(msgspec.json.decode(hint or b"", type=_Hint).region)
+
+    async def on_revoked(*_: Any, **__: Any) -> None:
+        await planning.suspend()
+
+    async def on_assigned(_: Any, assigned: Collection[Any], **__: Any) -> None:
+        planning.assign({at.partition for at in assigned if at.topic == connection.topic(REPLANS)})
+
+    for name in INPUTS:
+        app.agent(topic(name), name=f"ingest-{name}")(ingest)
+    app.agent(topic(REPLANS), name="plan")(plan)
+    app.on_partitions_revoked.connect(on_revoked)
+    app.on_partitions_assigned.connect(on_assigned)

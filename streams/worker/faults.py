@@ -1,0 +1,39 @@
+"""The faults that a worker outlives, and those after which it starts afresh."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+from aiokafka.errors import KafkaError
+from redis.exceptions import RedisError
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+
+OUTAGES = (RedisError, KafkaError, OSError)  # the last includes time-outs
+
+
+class StartOver(Exception):
+    """What the worker holds in memory can no longer be trusted. A new process recovers from the stores."""
+
+
+class Fenced(Exception):
+    """Another worker has taken a shard over, or Redis no longer knows that this one had."""
+
+
+async def persist(what: str, attempt: Callable[[], Awaitable[Result]]) -> Result:
+    """Tries until Kafka and Redis answer. Every write of a worker may be repeated."""
+    pause = 0.1
+    while True:
+        try:
+            return await attempt()
+        except OUTAGES as fault:
+            log.warning("cannot %s; trying again: %s", what, in_words(fault))
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, 2)
+
+
+def in_words(fault: BaseException) -> str:
+    return " ".join(f"{type(fault).__name__}: {fault}".split())[:300]

@@ -1,0 +1,31 @@
+"""What a worker counts, for Prometheus. No label holds a tour's id, so their number stays small."""
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+
+REGISTRY = CollectorRegistry()
+ProcessCollector(registry=REGISTRY)
+
+
+def _counter(name: str, about: str, *labels: str) -> Counter:
+    return Counter(f"retour_{name}", about, labels, registry=REGISTRY)
+
+
+def _gauge(name: str, about: str, *labels: str) -> Gauge:
+    return Gauge(f"retour_{name}", about, labels, registry=REGISTRY)
+
+
+EVENTS = _counter("events", "Valid events that have been stored", "type")
+REJECTIONS = _counter("rejections", "Records sent to the rejected topic", "topic")
+REPLANS = _counter("replans", "Tours looked at", "effort")
+ITINERARIES = _counter("itineraries", "Revisions published")
+PLAN_FAILURES = _counter("plan_failures", "Tours on which the planner raised")
+LAG = _gauge("lag_records", "Records of this worker's partitions that are not stored yet", "topic")
+TOURS = _gauge("live_tours", "Tours that this worker plans")
+WAITING = _gauge("waiting_tours", "Tours that wait to be re-planned", "queue")
+FEED_AGE = _gauge("feed_age_seconds", "The region's time less its latest event of a feed", "region", "feed")
+LATENCY = Histogram(
+    "retour_event_to_itinerary_seconds",
+    "From an event's Kafka timestamp to the delivery of a revision that it caused",
+    buckets=(0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 15, 60, 300),
+    registry=REGISTRY,
+)

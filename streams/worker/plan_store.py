@@ -1,0 +1,120 @@
+"""One shard of tours in Redis, as its owner sees it. A write of a former owner is refused."""
+
+import hashlib
+import secrets
+from collections.abc import AsyncIterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+from ..database import Database, script
+from ..layout import StoredTour, split_key, unpack_tour
+
+PAGE = 500
+_FILTER_BITS = 1 << 20
+
+
+class Plan(NamedTuple):
+    key: str
+    revision: int
+    json: bytes
+
+
+class Loaded(NamedTuple):
+    key: str
+    tour: StoredTour
+    floor: int  # the revisions of a tour with no plan yet start above this
+
+
+class Shard:
+    """The methods that take `writes` add to that pipeline, so that all shards share a round trip."""
+
+    def __init__(self, database: Database, number: int) -> None:
+        self.number = number
+        self._redis, self._keys = database.redis, database.keys
+        self._own = database.keys.shard(number)
+        self._owner = secrets.token_hex(8)
+        self._writes = 0
+
+    async def claim(self) -> int:
+        """Becomes the owner, and returns how far the itineraries topic is known to Redis."""
+        await self._redis.hset(self._own.head, mapping={"owner": self._owner, "writes": 0})
+        return int(await self._redis.hget(self._own.head, "position") or 0)
+
+    async def pages(self) -> AsyncIterator[list[str]]:
+        """The keys of all its tours."""
+        after = "-"
+        while page := await self._redis.zrangebylex(self._own.tours, after, "+", 0, PAGE):
+            yield [key.decode() for key in page]
+            after = b"(" + page[-1]
+
+    async def load(self, keys: Sequence[str]) -> list[Loaded]:
+        reads = self._redis.pipeline(transaction=False)
+        for key in keys:
+            reads.hgetall(self._tour(key))
+        found = zip(keys, await reads.execute(), strict=True)
+        tours = {key: unpack_tour(split_key(key)[1], fields) for key, fields in found if fields}
+        floors = await self._floors([key for key, tour in tours.items() if tour.itinerary is None])
+        return [Loaded(key, tour, floors.get(key, 0)) for key, tour in tours.items()]
+
+    async def stored_plans(self, keys: Sequence[str]) -> list[Plan]:
+        reads = self._redis.pipeline(transaction=False)
+        for key in keys:
+            reads.hmget(self._tour(key), "revision", "plan")
+        found = list(zip(keys, await reads.execute(), strict=True))
+        if gone := [key for key, (_, plan) in found if not plan]:
+            await self._redis.srem(self._own.outbox, *gone)
+        return [Plan(key, int(revision), plan) for key, (revision, plan) in found if plan]
+
+    async def restore(self, plans: Sequence[Plan]) -> None:
+        keys = self._own.tours, *(self._tour(plan.key) for plan in plans)
+        await self._redis.eval(script("restore_plans"), len(keys), *keys, *chain(*plans))
+
+    async def publish_again(self, keys: Sequence[str]) -> None:
+        await self._redis.sadd(self._own.outbox, *keys)
+
+    async def forget(self, keys: Sequence[str]) -> None:
+        writes = self._redis.pipeline(transaction=False)
+        for key in keys:
+            writes.eval(script("forget_tour"), 6, *self._own, self._tour(key), self._owner, key, *_bits(key))
+        await writes.execute()
+
+    async def forget_bare(self, keys: Sequence[str]) -> None:
+        """Forgets those of the tours that have a plan and no wishes."""
+        reads = self._redis.pipeline(transaction=False)
+        for key in keys:
+            reads.hexists(self._tour(key), "wishes")
+        await self.forget(
+            [key for key, wishes in zip(keys, await reads.execute(), strict=True) if not wishes]
+        )
+
+    def take_changes(self, writes: Any) -> None:
+        own = self._own
+        writes.eval(script("take_changes"), 3, own.head, own.changed, own.outbox, self._owner, PAGE)
+
+    def save(self, writes: Any, plans: Sequence[Plan]) -> None:
+        self._writes += 1
+        keys = self._own.head, self._own.outbox, *(self._tour(plan.key) for plan in plans)
+        writes.eval(script("save_plans"), len(keys), *keys, self._owner, self._writes, *chain(*plans))
+
+    def confirm(self, writes: Any, keys: Sequence[str], position: int) -> None:
+        writes.eval(
+            script("confirm_plans"), 2, self._own.head, self._own.outbox, self._owner, position, *keys
+        )
+
+    async def _floors(self, keys: Sequence[str]) -> dict[str, int]:
+        if not keys or not (floor := await self._redis.hget(self._own.head, "floor")):
+            return {}
+        reads = self._redis.pipeline(transaction=False)
+        for key in keys:
+            reads.execute_command(
+                "BITFIELD", self._own.forgotten, *chain(*(("GET", "u1", b) for b in _bits(key)))
+            )
+        return {key: int(floor) for key, bits in zip(keys, await reads.execute(), strict=True) if all(bits)}
+
+    def _tour(self, key: str) -> str:
+        return self._keys.tour(self.number, key)
+
+
+def _bits(key: str) -> list[int]:
+    digest = hashlib.blake2b(key.encode(), digest_size=12).digest()
+    return [int.from_bytes(digest[i : i + 4]) % _FILTER_BITS for i in (0, 4, 8)]

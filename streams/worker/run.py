@@ -1,0 +1,153 @@
+"""Puts a worker together, runs it until it is told to stop, and stops it within a deadline."""
+
+import asyncio
+import gc
+import logging
+import signal
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from aiohttp import web
+
+from ...models.errors import InputError
+from ...planner.live.planner import TourPlanner
+from ..connection import Connection
+from ..database import Database, Deployment
+from ..reader import StateReader
+from ..topics import INPUTS, ITINERARIES, REPLANS, create_topics
+from .agents import add_agents, create_app
+from .event_store import EventStore, Partition
+from .faults import OUTAGES, StartOver, in_words
+from .health import Health
+from .intake import Intake
+from .logs import Logs
+from .parts import Parts
+from .planning import Planning
+from .publisher import Publisher
+from .settings import WorkerSettings, member_name
+
+log = logging.getLogger(__name__)
+
+_STOP_SECONDS = 5
+
+
+def check_servers(connection: Connection) -> None:
+    """Raises Unreachable or InputError unless Redis and Kafka can be used."""
+
+    async def check_redis() -> None:
+        reader = StateReader(connection)
+        try:
+            await reader.clock()
+        finally:
+            await reader.close()
+
+    connection.brokers()
+    asyncio.run(check_redis())
+    create_topics(connection)
+
+
+async def run_worker(connection: Connection, settings: WorkerSettings, planner: TourPlanner) -> None:
+    """Returns on SIGTERM or SIGINT, or raises StartOver. Faust's threads may linger, so end the process."""
+    stopping = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+    member = member_name(settings, connection)
+    with tempfile.TemporaryDirectory(prefix="retour-") as folder:
+        app = create_app(connection, member, folder)
+        parts = await _connect(connection, settings, app)
+        planning = Planning(parts, planner)
+        intake = Intake(parts.events, parts.publisher, planning.announce, settings.clock)
+
+        def of_inputs(partitions: Any) -> list[Partition]:
+            return [(topic, number) for topic, number in partitions if topic != connection.topic(REPLANS)]
+
+        async def resume_points(partitions: list[Partition]) -> Mapping[Partition, int]:
+            return await intake.resume_points(of_inputs(partitions), parts.logs)
+
+        app.transport.make_durable, app.transport.resume_points = intake.flush, resume_points
+        add_agents(app, connection, intake, planning)
+        health = Health(
+            parts,
+            intake,
+            planning,
+            lambda: of_inputs(app.consumer.assignment() if planning.is_settled else ()),
+        )
+        await _serve(health, settings)
+        log.info("starting", extra={"worker": member, "kafka": connection.kafka, "clock": settings.clock})
+        gc.freeze()  # numba's many objects would slow every full collection
+        loops = (
+            stopping.wait(),
+            _run_faust(app),
+            intake.run(),
+            planning.run(intake.let_backlog_in),
+            health.watch(),
+        )
+        tasks = [asyncio.create_task(loop) for loop in loops]
+        ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        if not stopping.is_set():
+            ended.pop().result()
+        await _stop(app, intake, planning)
+        log.info("stopped")
+
+
+async def _connect(connection: Connection, settings: WorkerSettings, app: Any) -> Parts:
+    database = Database(connection)
+    counts = await asyncio.to_thread(create_topics, connection)
+    if counts[ITINERARIES] != counts[REPLANS]:
+        names = " and ".join(map(connection.topic, (ITINERARIES, REPLANS)))
+        raise InputError(f"the topics {names} must have the same number of partitions")
+    events, logs = EventStore(database, counts[REPLANS]), Logs(connection)
+    with database.faults():
+        await events.store_positions({})  # from here on, a loss of data shows
+        await database.agree(Deployment(counts[REPLANS], settings.clock))
+    try:
+        await logs.start()
+    except OUTAGES as fault:
+        raise StartOver(f"Kafka has gone away: {in_words(fault)}") from None
+    return Parts(
+        connection=connection,
+        clock=settings.clock,
+        inputs=[(connection.topic(name), number) for name in INPUTS for number in range(counts[name])],
+        database=database,
+        events=events,
+        logs=logs,
+        publisher=Publisher(app.producer, connection),
+    )
+
+
+async def _serve(health: Health, settings: WorkerSettings) -> None:
+    if settings.port is None:
+        return
+    site = web.Application()
+    site.add_routes(health.routes())
+    runner = web.AppRunner(site, access_log=None)
+    await runner.setup()
+    try:
+        await web.TCPSite(runner, settings.host, settings.port).start()
+    except OSError as fault:
+        raise InputError(
+            f"cannot serve metrics on {settings.host}:{settings.port}: {fault.strerror}"
+        ) from None
+
+
+async def _run_faust(app: Any) -> None:
+    try:
+        await app.start()
+        while not (app.crashed or app.should_stop):
+            await asyncio.sleep(1)
+    except OUTAGES as fault:
+        raise StartOver(f"Faust could not start: {in_words(fault)}") from None
+    raise StartOver(f"Faust has stopped: {app.crash_reason!r}")
+
+
+async def _stop(app: Any, intake: Intake, planning: Planning) -> None:
+    """Whatever is not finished by the deadline, the next owner does."""
+    with suppress(Exception):
+        async with asyncio.timeout(_STOP_SECONDS):
+            app.consumer.stop_flow()
+            await planning.suspend()
+            await intake.flush()
+            await app.consumer.commit()
+            await app.consumer.leave_group()

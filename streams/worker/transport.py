@@ -1,0 +1,89 @@
+"""Faust's Kafka transport, mended where its defaults would cost time or data.
+
+It uses private names of faust-streaming 0.15 and aiokafka 0.14, to which pyproject.toml holds them.
+"""
+
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from faust.transport.drivers import aiokafka as driver
+
+from ..connection import Connection
+from ..pacing import pace
+from .event_store import Partition
+
+
+class _Thread(driver.AIOKafkaConsumerThread):
+    def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
+        settings, self._assignor = self.app.conf, self.app.assignor
+        return AIOKafkaConsumer(
+            **transport.connection.kafka_options(),
+            client_id=settings.broker_client_id,
+            group_id=settings.id,
+            group_instance_id=settings.consumer_group_instance_id,
+            partition_assignment_strategy=[self._assignor],
+            enable_auto_commit=False,
+            auto_offset_reset="earliest",
+            isolation_level="read_committed",  # an event of an aborted transaction never happened
+            max_poll_records=500,
+            session_timeout_ms=int(settings.broker_session_timeout * 1000),
+            heartbeat_interval_ms=int(settings.broker_heartbeat_interval * 1000),
+            rebalance_timeout_ms=30_000,
+            request_timeout_ms=40_000,
+        )
+
+    async def on_start(self) -> None:
+        await super().on_start()
+        pace(self._consumer)
+
+    async def seek_all(self, offsets: Mapping[Partition, int]) -> None:
+        consumer = self._ensure_consumer()
+        for partition, offset in offsets.items():
+            if TopicPartition(*partition) in consumer.assignment():
+                consumer.seek(TopicPartition(*partition), offset)
+
+    async def leave_group(self) -> None:
+        """A static member would keep its partitions until its session timed out."""
+        coordinator: Any = self._ensure_consumer()._coordinator
+        coordinator._group_instance_id = None
+        await coordinator._maybe_leave_group()
+
+
+class _Consumer(driver.Consumer):
+    transport: Any
+    _thread: Any
+
+    def _new_consumer_thread(self) -> _Thread:
+        return _Thread(self, loop=self.loop, beacon=self.beacon)
+
+    async def seek_to_committed(self) -> Mapping[Any, int]:
+        """The input topics are read on from Redis's positions, not from the group's offsets."""
+        committed = dict(await super().seek_to_committed())
+        offsets = await self.transport.resume_points([tuple(partition) for partition in self.assignment()])
+        await self._thread.call_thread(self._thread.seek_all, offsets)
+        return committed | {TopicPartition(*partition): offset for partition, offset in offsets.items()}
+
+    async def _commit(self, offsets: Mapping[Any, int]) -> bool:
+        """Faust acknowledges a record as soon as its agent has taken it, which is before it is durable."""
+        await self.transport.make_durable()
+        return await super()._commit(offsets)
+
+    async def leave_group(self) -> None:
+        await self._thread.call_thread(self._thread.leave_group)
+
+
+class _Producer(driver.Producer):
+    transport: Any
+
+    def _settings_auth(self) -> Mapping[str, Any]:
+        return self.transport.connection.kafka_options()
+
+
+class Transport(driver.Transport):
+    Consumer = _Consumer
+    Producer = _Producer
+
+    connection: Connection
+    make_durable: Callable[[], Awaitable[None]]
+    resume_points: Callable[[list[Partition]], Awaitable[Mapping[Partition, int]]]
