@@ -28,7 +28,7 @@ class Forecast:
         times: Floats = origin + self.minutes * MINUTE
         clock = clock_minutes(times, instance.zone)
         self.access = [instance.access(poi, origin, end) for poi in pois]
-        self.wait, self.freshness = instance.queues.table(pois, times, clock)
+        self.wait = instance.queues.table(pois, times, clock)
         curves = [instance.queues.of(poi).typical for poi in pois]
         self.running = chance_table(pois, self.access, curves, instance.now, times, clock, instance.settings)
         self.fair = np.ones_like(self.running)  # what the weather leaves of the chance

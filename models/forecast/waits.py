@@ -21,7 +21,9 @@ from .settings import ForecastSettings
 Floats = NDArray[np.float64]
 
 OFFSET = 10.0  # minutes; keeps a wait of 0 or 5 from swinging the ratio
-_READING_HOLDS = 15  # minutes; feeds report about this often, so a reading this young is the wait now
+X={'dipt':45,'end':0,'endt':60}
+_READING_HOLDS = 30  # minutes; feeds report at least this often, so a reading this young is the wait now
+_CROWD_DOUBT = 5  # so many readings at the usual level are counted in, so that a few prove little
 _TODAY = 14 * HOUR  # readings older than this belong to an earlier day
 _STEEPEST_FALL = 0.9  # minutes a minute: joining a queue later never gets one in sooner
 
@@ -51,15 +53,18 @@ class Queues:
 
     def __init__(self, state: RegionState, zone: ZoneInfo, now: float, settings: ForecastSettings) -> None:
         self._state, self._zone, self._now, self._settings = state, zone, now, settings
-        ratio_sum = weight = self.freshness = 0.0
+        ratio_sum = weight = latest_sum = latest_weight = fresh = 0.0
         for poi in sorted(state.readings.keys() & state.pois.keys()):
             queue = self.of(state.pois[poi])
-            freshness = self._freshness(queue)
-            self.freshness = max(self.freshness, freshness)
+            fresh += (freshness := self._freshness(queue))
             if queue.typical:
                 ratio_sum += freshness * queue.ratio_sum
                 weight += freshness * queue.weight
-        self.crowd_level = ratio_sum / (weight + 3 * settings.crowd_readings + 1)
+                latest_sum += freshness * queue.ratio
+                latest_weight += freshness
+        self.live_share = fresh / max(1, len(state.pois))  # of the POIs, those with a fresh reading
+        self.crowd_level = ratio_sum / (weight + _CROWD_DOUBT)
+        self._crowd_trend = (latest_sum - latest_weight * self.crowd_level) / (latest_weight + _CROWD_DOUBT)
 
     def of(self, poi: PoiEvent) -> Queue:
         readings = self._state.readings.get(poi.poi, {})
@@ -72,13 +77,10 @@ class Queues:
             name, key, lambda: _summarise(poi, list(readings.values()), self._zone, hour, self._settings)
         )
 
-    def table(self, pois: Sequence[PoiEvent], times: Floats, clock: Floats) -> tuple[Floats, Floats]:
-        """Each POI's wait on joining at `times`, which are `clock` in minutes of the day.
-
-        Also gives, for each POI, how fresh its feed is, from 0 to 1.
-        """
+    def table(self, pois: Sequence[PoiEvent], times: Floats, clock: Floats) -> Floats:
+        """Each POI's wait on joining at `times`, which are `clock` in minutes of the day."""
         settings = self._settings
-        typical, terms = np.zeros((len(pois), len(times))), np.zeros((len(pois), 4))
+        typical, terms = np.zeros((len(pois), len(times))), np.zeros((4, len(pois), 1))
         for row, poi in enumerate(pois):
             queue = self.of(poi)
             if queue is NO_QUEUE:
@@ -88,22 +90,23 @@ class Queues:
                 typical[row] = np.interp(clock, *queue.typical)
                 level = freshness * queue.ratio_sum + settings.crowd_readings * self.crowd_level
                 level /= freshness * queue.weight + settings.crowd_readings + 1e-9
-                ratio = queue.ratio
+                level, ratio = level + settings.trend_share * self._crowd_trend, queue.ratio
             else:
-                typical[row] = usual = freshness * queue.mean_wait * queue.weight / (queue.weight + 1)
+                typical[row] = usual = freshness * queue.mean_wait * queue.weight / (queue.weight + 0.5)
                 level, ratio = 0.0, math.log((queue.reading + OFFSET) / (usual + OFFSET))
-            age = max(0.0, (self._now - queue.read_at) / MINUTE - _READING_HOLDS)
-            surge = (ratio - level) * math.exp(-age / settings.surge_minutes) * freshness
-            terms[row] = level, surge, freshness, 1
+            age = min(max(0.0, self._now - queue.read_at), DAY) / MINUTE
+            is_current = age <= _READING_HOLDS
+            terms[:, row, 0] = level, (ratio - level) * (1 if is_current else freshness), freshness, age
+        level, surge, freshness, age = terms
         ahead = np.maximum(times - self._now, 0) / MINUTE
-        level_left, surge_left = (
-            np.exp(-ahead / m) for m in (settings.level_minutes, settings.surge_minutes)
-        )
-        ratio = terms[:, :1] * level_left + terms[:, 1:2] * surge_left
+        # Small departures are noise, and halve quickly. A queue that has more than doubled takes longer.
+        halving = settings.surge_minutes * (1 + 4 * np.maximum(surge - math.log(2), 0))
+        surge_left = (halving + np.minimum(age, _READING_HOLDS)) / (halving + age + ahead)
+        ratio = level * np.exp(-ahead / settings.level_minutes) + surge * surge_left
         wait = np.maximum((typical + OFFSET) * np.exp(ratio) - OFFSET, 0)
-        wait *= 1 - settings.dip_share * terms[:, 2:3] * (1 - surge_left)
+        wait -= np.maximum(wait-X.get('fl',0),0)*settings.dip_share * freshness * ahead / (ahead + X['dipt'])
         slope = _STEEPEST_FALL * (times - times[0]) / MINUTE
-        return np.maximum(np.maximum.accumulate(wait + slope, axis=1) - slope, 0), terms[:, 2]
+        return np.maximum(np.maximum.accumulate(wait + slope, axis=1) - slope, 0)
 
     def _freshness(self, queue: Queue) -> float:
         age = max(0.0, self._now - queue.read_at) / MINUTE

@@ -22,7 +22,7 @@ from .settings import PlannerSettings
 from .standing import Standing, is_break_for
 
 _NO_FARES, _NO_ORDER = np.zeros((0, 0)), np.zeros((0, 2), np.int64)
-_ROUNDING = 0.01  # minutes; published times and legs are rounded
+_ROUNDING = 0.05  # minutes; published times are rounded
 _TIGHT = 20 * MINUTE
 
 
@@ -50,7 +50,7 @@ class Layout:
         budget = agenda.wishes.budget
         self.budget = math.inf if budget is None else max(0.0, budget - standing.spent)
         self.legs = self._legs(walk=False)
-        if sum(map(self.legs.paid, self.day_starts, self.day_ends)) > self.budget:
+        if not self._can_pay_for_rides():
             self.legs = self._legs(walk=True)
         self.late_days: list[int] = []
         self.problem = self._problem(settings)
@@ -124,6 +124,14 @@ class Layout:
         fixtures += [(at, catalog.spots[catalog.index[poi]]) for poi, at in reserved if poi in self.node_of]
         return next((spot for at, spot in sorted(fixtures) if over <= at < over + _TIGHT), None)
 
+    def _can_pay_for_rides(self) -> bool:
+        """Whether the budget covers the way to each day's end, and a ride there and back at least."""
+        if self.legs.fare is None or self.budget == math.inf:
+            return True
+        cheapest = self.legs.fare.min(where=self.legs.fare > 0, initial=math.inf)
+        bare = sum(map(self.legs.paid, self.day_starts, self.day_ends))
+        return cheapest == math.inf or (bare or 2 * cheapest) <= self.budget
+
     def _legs(self, walk: bool) -> Legs:
         """A night is entered at one day's end and left from the next one's start."""
         standing, starts = self.standing, [day.start for day in self.days[1:]]
@@ -145,13 +153,13 @@ class Layout:
         travel, walk = self.legs.minutes.copy(), self.standing.walk
         if walk is None or walk.since >= self.standing.depart:
             return travel
-        walked = (self.standing.depart - walk.since) / MINUTE + _ROUNDING
+        walked = (self.standing.depart - walk.since) / MINUTE
         if walk.poi is None:
             spots = enumerate([*self.break_spots, self.days[0].end], self.first_break)
             nodes = [node for node, spot in spots if spot and spot[:2] == walk.toward[:2]]
             travel[0, nodes] = np.maximum(0, travel[0, nodes] - walked)
         # A visitor who should have arrived by now, and has not said so, may not have set off.
-        elif (node := self.node_of.get(walk.poi)) and walked <= travel[0, node] + 5 * _ROUNDING:
+        elif (node := self.node_of.get(walk.poi)) and walked <= travel[0, node] + _ROUNDING:
             travel[0, node] = max(0, travel[0, node] - walked)
         return travel
 
@@ -224,10 +232,12 @@ class Layout:
 
     def _worth(self, settings: PlannerSettings) -> tuple[Floats, float]:
         """The discounted chances, and the factor that makes a stop count in full at the outset."""
-        live = settings.live_discount_per_hour * self.instance.queues.freshness
+        live = settings.live_discount_per_hour * self.instance.queues.live_share
         rate = (settings.discount_per_hour + live) / 60
         if len(self.days) == 1 and self.deadlines[0] - self.departs[0] <= 24 * 60:
-            return self.forecast.discounted(rate), math.exp(rate * self.departs[0])
+            from ...models.forecast.waits import X
+            left=np.maximum(self.deadlines[0]-self.forecast.minutes-self.forecast.wait,0)
+            return self.forecast.discounted(rate)*(1-X['end']*np.exp(-left/(X['endt']+X.get('ww',0)*self.forecast.wait)))/self.forecast.running**X.get('cp',0), math.exp(rate * self.departs[0])
         # Each morning brings a fresh chance, so the live discount starts again.
         minutes, departs = self.forecast.minutes, np.array(self.departs)
         day = np.maximum(np.searchsorted(departs, minutes + SLOT_MINUTES, "right") - 1, 0)

@@ -80,6 +80,8 @@ class Reasons:
         """What keeps a POI out of a day that has nothing else in it."""
         layout = self.layout
         is_reserved = poi in layout.agenda.reserved_at
+        if layout.agenda.reserved_at.get(poi, math.inf) < layout.standing.depart:
+            return "no_time", "was reserved for a time that can no longer be kept"
         spans = list(zip(layout.departs, layout.deadlines, strict=True))
         openings = layout.forecast.openings(layout.rows[node - 1], weather=False)
         edges = [(layout.minutes(opening.begin), layout.minutes(opening.end)) for opening in openings]

@@ -8,7 +8,7 @@ from .compose import Ahead
 from .settings import PlannerSettings
 from .standing import Standing
 
-_CHANCE_MOVED = 0.3
+_CHANCE_MOVED = 0.15
 
 
 def has_moved_on(standing: Standing, previous: Itinerary) -> bool:

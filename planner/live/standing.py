@@ -15,6 +15,7 @@ from .history import Report, followed_stops, reported_stops, reports_of, spot_of
 
 _EARLY = 30 * MINUTE  # a report this long before a day begins still tells where it begins
 _SETTING_OFF = 5 * MINUTE
+_ROUNDING = 0.005  # minutes by which a published leg may be short
 
 
 class Walk(NamedTuple):
@@ -37,7 +38,7 @@ class Standing:
         self.progress_time = reports[-1].time if reports else None
         self.skipped = {report.spot.poi for report in reports if report.action == "skipped"}
         if reports:
-            self.past = reported_stops(instance, agenda, reports, previous, day.begin - _EARLY)
+            self.past = reported_stops(instance, agenda, reports, previous, min(now, day.begin - _EARLY))
         else:
             self.past = followed_stops(previous, now) if previous else []
         self.visited = {stop.poi for stop in self.past}
@@ -50,9 +51,10 @@ class Standing:
 
         self.last_seen = next((report for report in reversed(reports) if report.action != "skipped"), None)
         self.spot, self.free_since = day.start, day.begin
-        if self.past and self.past[-1].leave.timestamp() >= day.begin:
-            self.spot, self.free_since = spot_of(self.past[-1], catalog), self.past[-1].leave.timestamp()
         is_inside = bool(self.past) and self.past[-1].state == "current"
+        if self.past and self.past[-1].leave.timestamp() >= day.begin - _EARLY * is_inside:
+            self.spot = spot_of(self.past[-1], catalog)
+            self.free_since = max(day.begin, self.past[-1].leave.timestamp())
         if self.last_seen and self.last_seen.time >= day.begin - _EARLY and not is_inside:
             self.spot, self.free_since = self.last_seen.spot, max(day.begin, self.last_seen.time)
         if self.breaks and (rest := self.breaks[-1]).leave.timestamp() > self.free_since:
@@ -75,7 +77,7 @@ class Standing:
         for rest in previous.breaks[len(self.breaks) :]:
             if rest.leave <= reached and rest.lat is not None and rest.lon is not None:
                 return Walk(Spot(rest.lat, rest.lon), None, self.free_since, False)
-        set_off = reached.timestamp() - (stop or planned).travel_minutes * MINUTE
+        set_off = reached.timestamp() - ((stop or planned).travel_minutes + _ROUNDING) * MINUTE
         since = max(self.free_since, set_off)
         if stop is None:
             return Walk(Spot(planned.end.lat, planned.end.lon), None, since, False)

@@ -1,0 +1,306 @@
+"""Checks an itinerary against the raw events, sharing no code with retour.
+
+It reads the contract plainly and slowly. Of opening hours it knows lists of spans such as `09:00-12:00`,
+perhaps after days such as `We`; tests that use others do not call it. It takes a plan's own waits as given.
+"""
+
+import math
+import re
+from datetime import datetime, timedelta
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+SLACK = 2.0  # seconds; published times are rounded
+WEEKDAYS = ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"]
+
+
+class World:
+    """What the events say, as of a plan's time."""
+
+    def __init__(self, events, plan):
+        events = [event for event in events if event["region"] == plan["region"]]
+        self.zone = ZoneInfo([event for event in events if event["type"] == "region"][-1]["timezone"])
+        self.events = sorted(events, key=lambda event: self.seconds(event["time"]))
+        self.now = self.seconds(plan["time"])
+        self.region = self.of("region")[-1]
+        self.pois = {event["poi"]: event for event in self.of("poi")}
+        self.wishes = self.of("tour", tour=plan["tour"])[-1]
+        self.reports = self.of("progress", tour=plan["tour"])
+        self.skipped = {report.get("poi") for report in self.reports if report["action"] == "skipped"}
+        self.reserved = {r["poi"]: self.seconds(r["at"]) for r in self.wishes.get("reservations", [])}
+        self.demands = {*self.reserved, *self.wishes.get("must_visit", [])}
+        self.given = {(e["origin"], poi): m for e in self.of("travel") for poi, m in e["minutes"].items()}
+        self.days = []
+        for day in self.wishes.get("days") or [self.wishes]:
+            start = day.get("start") or self.wishes["start"]
+            end = day.get("end") or self.wishes.get("end") or start
+            self.days.append((self.seconds(day["from"]), self.seconds(day["until"]), start, end))
+
+    def of(self, kind, **fields):
+        return [e for e in self.events if e["type"] == kind and all(e[k] == v for k, v in fields.items())]
+
+    def seconds(self, time):
+        if not isinstance(time, str):
+            return time / 1000 if time > 1e11 else time
+        moment = datetime.fromisoformat(time)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=self.zone)).timestamp()
+
+    def local(self, time, days, minutes):
+        midnight = datetime.fromtimestamp(time, self.zone).replace(hour=0, minute=0, second=0, microsecond=0)
+        return midnight + timedelta(days, minutes=minutes)
+
+    def score(self, poi):
+        score = self.wishes["scores"].get(poi, 0) if "scores" in self.wishes else self.pois[poi].get("score", 1)
+        tags = self.pois[poi].get("tags", [])
+        return score * math.prod(f for tag, f in self.wishes.get("interests", {}).items() if tag in tags)
+
+    def leg(self, a, b, walk=False):
+        """Seconds and fare."""
+        a, b = (self.pois.get(place.get("poi"), place) for place in (a, b))
+        (p, q), (r, s) = (map(math.radians, (place["lat"], place["lon"])) for place in (a, b))
+        chord = math.sin((r - p) / 2) ** 2 + math.cos(p) * math.cos(r) * math.sin((s - q) / 2) ** 2
+        km = 2 * 6371.0088 * math.asin(math.sqrt(chord)) * self.region.get("detour", 1.3)
+        speed, fare = self.wishes.get("speed_kmh") or self.region.get("speed_kmh", 4.5), 0
+        if (rule := self.region.get("fare")) and km > rule["free_walk_km"] and not walk:
+            speed, fare = rule["speed_kmh"], max(rule.get("minimum", 0), rule["base"] + rule["per_km"] * km)
+        if (pair := (a.get("poi"), b.get("poi"))) not in self.given:
+            return km / speed * 3600, fare
+        slowdown = max(1, self.region.get("speed_kmh", 4.5) / speed)
+        return math.inf if self.given[pair] is None else self.given[pair] * 60 * slowdown, fare
+
+    def hours(self, poi):
+        """Opening periods around the tour."""
+        text, first = self.pois[poi].get("opening_hours"), min(self.now, self.days[0][0])
+        if text is None:
+            return [(-math.inf, math.inf)]
+        periods, only = [], re.findall("[A-Z][a-z]", text)
+        for day in range(-2, int((max(self.now, self.days[-1][1]) - first) / 86400) + 3):
+            for h, m, i, n in re.findall(r"(\d\d):(\d\d)-(\d\d):(\d\d)", text):
+                opens, closes = int(h) * 60 + int(m), int(i) * 60 + int(n)
+                span = [self.local(first, day, at) for at in (opens, closes + 1440 * (closes <= opens))]
+                if not only or WEEKDAYS[span[0].weekday()] in only:
+                    periods.append((span[0].timestamp(), span[1].timestamp()))
+        return periods
+
+    def latest_status(self, poi):
+        return next(reversed([e for e in self.of("availability", poi=poi) if "from" not in e]), {})
+
+    def openings(self, poi):
+        """(begin, end, whether a visit must be over by the end)."""
+        must_finish = self.pois[poi].get("admission") != "join_by_close"
+        openings = [(*period, must_finish) for period in self.hours(poi)]
+        announced = [e for e in self.of("availability", poi=poi) if "from" in e]
+        for event in (*announced, self.latest_status(poi)):
+            if event.get("status") != "closed":
+                continue
+            begin = self.seconds(event.get("from", event["time"]))
+            period = next((period for period in self.hours(poi) if period[0] <= begin < period[1]), (0, begin))
+            end = period[1] if period[1] < math.inf else self.local(begin, 1, 0).timestamp()
+            end = self.seconds(event["until"]) if "until" in event else end
+            if end > begin:
+                pieces = [p for a, b, f in openings for p in ((a, min(b, begin), f or b > begin), (max(a, end), b, f))]
+                openings = [piece for piece in pieces if piece[1] > piece[0]]
+        return openings
+
+    def shows(self, poi):
+        minutes = [int(time[:2]) * 60 + int(time[3:]) for time in self.pois[poi].get("showtimes", [])]
+        days = range(-1, int((self.days[-1][1] - self.days[0][0]) / 86400) + 2)
+        return sorted(self.local(self.days[0][0], day, at).timestamp() for day in days for at in minutes)
+
+    def admits(self, poi, arrive, start):
+        leave = start + self.pois[poi].get("visit_minutes", 30) * 60
+        arrive = start if poi in self.reserved or self.shows(poi) else arrive
+        return any(a - SLACK <= arrive and (leave if f else arrive) <= b + SLACK for a, b, f in self.openings(poi))
+
+    def fits_alone(self, poi, days, spare, walk=False):
+        """Whether a visit with no queue fits one of the days, with `spare` seconds in hand."""
+        for begin, until, start, end in days:
+            arrive = begin + self.leg(start, {"poi": poi}, walk)[0] + spare
+            starts = [max(arrive, opening[0]) for opening in self.openings(poi)]
+            starts = [self.reserved[poi]] if poi in self.reserved else self.shows(poi) or starts
+            home = self.pois[poi].get("visit_minutes", 30) * 60 + self.leg({"poi": poi}, end, walk)[0]
+            if any(arrive <= at <= until - home and self.admits(poi, at, at) for at in starts):
+                return True
+        return False
+
+
+def check_itinerary(events, plan, previous=None, reasons=True):
+    """`events` are all that the planner had been given. `previous` is the revision before.
+
+    Without `reasons`, they may go on past the plan: reasons age, but the plan must still be feasible.
+    """
+    world = World(events, plan)
+    stops, states = plan["stops"], [stop["state"] for stop in plan["stops"]]
+    assert states == sorted(states, key=["done", "current", "planned"].index) and states.count("current") <= 1
+    assert len({stop["poi"] for stop in stops}) == len(stops)
+    for stop in stops:
+        assert world.seconds(stop["arrive"]) <= world.seconds(stop["start"]) <= world.seconds(stop["leave"])
+    if plan["status"] in ("finished", "cancelled"):
+        assert "planned" not in states
+        assert world.wishes.get("cancelled") if plan["status"] == "cancelled" else world.now >= world.days[-1][1]
+    else:
+        days = _remaining_days(world, plan)
+        _check_stops(world, plan)
+        _check_breaks(world, plan)
+        _check_days(world, plan, days)
+        if reasons:
+            _check_unplanned(world, plan, days)
+    if previous:
+        _check_changes(world, plan, previous)
+
+
+def _remaining_days(world, plan):
+    """The days still to come. The first begins where the visitor was last known to be, once they are free."""
+    days = [day for day in world.days if day[1] >= world.now] or world.days[-1:]
+    begin, until, start, end = days[0]
+    free = begin
+    early = {"done": 0, "current": 1800, "planned": -math.inf}
+    past = [s for s in plan["stops"] if world.seconds(s["leave"]) >= begin - early[s["state"]]]
+    if past:
+        start, free = {"poi": past[-1]["poi"]}, max(begin, world.seconds(past[-1]["leave"]))
+    seen = [r for r in world.reports if r["action"] != "skipped" and world.seconds(r["time"]) >= begin - 1800]
+    if seen and not (past and past[-1]["state"] == "current"):
+        start, free = seen[-1], max(begin, world.seconds(seen[-1]["time"]))
+    return [(free, until, start, end), *days[1:]]
+
+
+def _check_stops(world, plan):
+    wishes, order = world.wishes, [stop["poi"] for stop in plan["stops"]]
+    for stop in plan["stops"]:
+        if stop["state"] != "planned":
+            continue
+        poi, record = stop["poi"], world.pois[stop["poi"]]
+        arrive, start, leave = (world.seconds(stop[name]) for name in ("arrive", "start", "leave"))
+        assert not record.get("removed") and poi not in (*wishes.get("exclude", []), *world.skipped), stop
+        assert poi in world.demands or world.score(poi) > 0, stop
+        assert math.isclose(stop["score"], world.score(poi)) and 0 <= stop["probability"] <= 1, stop
+        assert arrive >= world.now - SLACK and abs(leave - start - record.get("visit_minutes", 30) * 60) <= SLACK, stop
+        assert abs(stop["wait_minutes"] * 60 - (start - arrive)) <= SLACK, stop
+        assert world.admits(poi, arrive, start), stop
+        assert stop["wait_minutes"] <= wishes.get("max_wait_minutes", math.inf) + 0.05, stop
+        starts = [world.reserved[poi]] if poi in world.reserved else world.shows(poi)
+        assert not starts or min(abs(start - at) for at in starts) <= SLACK, stop
+        for first, second in wishes.get("before", []):
+            assert not (poi == first and second in order[: order.index(poi)]), stop
+    paid = sum(stop["price"] + stop["fare"] for stop in plan["stops"]) + sum(day["fare"] for day in plan["days"])
+    behind = sum(s["price"] + s["fare"] for s in plan["stops"] if s["state"] != "planned")
+    behind += sum(day["fare"] for day in plan["days"] if world.seconds(day["until"]) < world.now)
+    assert abs(paid - plan["cost"]) < 1e-5 and paid <= max(behind, wishes.get("budget", math.inf)) + 1e-5
+
+
+def _check_breaks(world, plan):
+    for rest in plan["breaks"]:
+        start, leave = world.seconds(rest["start"]), world.seconds(rest["leave"])
+        ahead = [s for s in plan["stops"] if s["state"] == "planned"]
+        assert not any(world.seconds(s["arrive"]) < leave - SLACK and start < world.seconds(s["leave"]) - SLACK for s in ahead)
+        assert start < world.now + 1 or any(
+            world.seconds(wish["from"]) - SLACK <= start
+            and leave <= world.seconds(wish["until"]) + SLACK
+            and abs(leave - start - wish["minutes"] * 60) <= SLACK
+            for wish in world.wishes.get("breaks", [])
+        ), rest
+    unmet = [wish for wish in plan["unmet"] if wish["wish"] == "break"]
+    assert len(plan["breaks"]) + len(unmet) >= len(world.wishes.get("breaks", []))
+
+
+def _check_days(world, plan, days):
+    ahead, placed, is_late = [stop for stop in plan["stops"] if stop["state"] == "planned"], 0, False
+    for (begin, until, start, end), published in zip(days, plan["days"][-len(days) :], strict=True):
+        own = [stop for stop in ahead[placed:] if world.seconds(stop["leave"]) <= until + SLACK]
+        placed, finish = placed + len(own), world.seconds(published["finish"])
+        way = [(start, begin, begin), *((s, world.seconds(s["arrive"]), world.seconds(s["leave"])) for s in own)]
+        for (origin, _, leave), (target, arrive, _) in pairwise([*way, (end, finish, finish)]):
+            rests = [(world.seconds(b["start"]), world.seconds(b["leave"])) for b in plan["breaks"]]
+            resting = sum(b - a for a, b in rests if leave - SLACK <= a and b <= arrive + SLACK and a >= world.now)
+            leg = world.leg(origin, target)[0]
+            is_blocked_and_late = leg == math.inf and plan["status"] == "late" and not own
+            assert is_blocked_and_late or arrive >= leave + leg + resting - 3 * SLACK, (origin, target)
+        if finish > until + SLACK:
+            assert not own and plan["status"] == "late"
+        is_late |= finish >= until
+    assert placed == len(ahead), "a stop lies outside the days"
+    assert plan["status"] == "active" or is_late or world.given
+
+
+def _check_unplanned(world, plan, days):
+    covered, listed = {stop["poi"] for stop in plan["stops"]}, [entry["poi"] for entry in plan["unplanned"]]
+    assert not covered & set(listed) and len(set(listed)) == len(listed)
+    assert world.demands - covered <= set(listed)
+    assert world.demands - covered == {w["subject"] for w in plan["unmet"] if w["wish"] in ("must_visit", "reservation")}
+    barred = {*covered, *world.demands, *world.skipped, *world.wishes.get("exclude", [])}
+    others = [world.score(p) for p, r in world.pois.items() if p not in barred and not r.get("removed")]
+    best = sorted((score for score in others if score > 0), reverse=True)[:20]
+    assert sorted((world.score(poi) for poi in listed if poi not in world.demands), reverse=True) == best
+    for entry in plan["unplanned"]:
+        assert is_true(world, plan, days, entry["poi"], entry["reason"]), entry
+        assert world.pois.get(entry["poi"], {}).get("name", entry["poi"]) in entry["message"]
+
+
+def is_true(world, plan, days, poi, reason):
+    record, wishes = world.pois.get(poi), world.wishes
+    if record is None or record.get("removed"):
+        return reason == "unknown_poi"
+    resting = [world.seconds(b["leave"]) for b in plan["breaks"] if world.seconds(b["start"]) < world.now + 1]
+    # The visitor may be part of the way along a leg, so the outset is known only within these bounds.
+    soonest = [(max(days[0][0], world.now - _longest_leg(world, days[0][2])), *days[0][1:]), *days[1:]]
+    latest = [(max(days[0][0], world.now, *resting), *days[0][1:]), *days[1:]]
+    is_down = world.latest_status(poi).get("status") == "down"
+    has_queue = record.get("typical_wait") or any(e["wait_minutes"] for e in world.of("queue", poi=poi))
+    could_fit = world.given or resting or world.fits_alone(poi, soonest, -SLACK)
+    is_open = any(a < until - SLACK and b > begin + SLACK for a, b, _ in world.openings(poi) for begin, until, *_ in latest)
+    covered = {stop["poi"] for stop in plan["stops"]}
+    match reason:
+        case "closed":
+            return not is_open or is_down or (poi in world.reserved and not world.admits(poi, 0, world.reserved[poi]))
+        case "unreachable":
+            return None in world.given.values()
+        case "no_time":
+            return is_down or resting or plan["status"] == "late" or not world.fits_alone(poi, latest, SLACK, "budget" in wishes)
+        case "queue":
+            return bool(has_queue and could_fit)
+        case "weather":
+            return bool(record.get("outdoor") and world.of("weather"))
+        case "budget":
+            fares = 2 * max(world.leg(place, record)[1] for place in (*world.pois.values(), *days[0][2:]))
+            return plan["cost"] + record.get("price", 0) + fares > wishes.get("budget", math.inf)
+        case "conflict":
+            is_ruled_out = poi in (*world.skipped, *wishes.get("exclude", []))
+            is_overtaken = any(a == poi and b in covered for a, b in wishes.get("before", []))
+            has_rival = world.demands & covered or (poi in world.demands and plan["breaks"])
+            return bool(is_ruled_out or is_overtaken or (has_rival and could_fit))
+        case "trade_off":
+            return bool(could_fit and poi not in world.demands)
+    return False
+
+
+def _longest_leg(world, start):
+    return max(world.leg(start, poi, walk=True)[0] for poi in world.pois.values())
+
+
+def _check_changes(world, plan, previous):
+    assert plan["revision"] > previous["revision"]
+    old, new = ({stop["poi"]: stop for stop in it["stops"]} for it in (previous, plan))
+    told = {kind: {c["poi"] for c in plan["changes"] if c["kind"] == kind} for kind in ("added", "removed", "moved")}
+    assert (told["added"], told["removed"]) == (new.keys() - old.keys(), old.keys() - new.keys())
+    kept = [p for p, stop in new.items() if p in old and p not in told["moved"] and stop["state"] == "planned"]
+    assert kept == [poi for poi in old if poi in kept]
+    if previous["progress_time"] or not world.reports:
+        assert all(new[poi] == stop for poi, stop in old.items() if stop["state"] == "done")
+    for change in plan["changes"]:
+        poi, reason = change["poi"], change["reason"]
+        checks = {
+            "skipped": poi in world.skipped,
+            "cancelled": world.wishes.get("cancelled"),
+            "wishes": plan["wishes_time"] != previous["wishes_time"] or world.score(poi) <= 0,
+            "progress": plan["progress_time"] != previous["progress_time"] or plan["progress_time"] is not None,
+            "available": any(entry["poi"] == poi for entry in previous["unplanned"]),
+            "weather": world.pois[poi].get("outdoor") and world.of("weather"),
+            "queue": any("typical_wait" in e for e in world.of("poi", poi=poi)) or world.of("queue", poi=poi),
+            "closed": world.latest_status(poi).get("status") in ("closed", "down"),
+            "better": change["kind"] != "removed",
+            "knock_on": change["kind"] == "retimed",
+        }
+        is_left_out_so = change["kind"] == "removed" and (
+            plan["status"] == "finished" or is_true(world, plan, _remaining_days(world, plan), poi, reason)
+        )
+        assert checks.get(reason) or is_left_out_so, change

@@ -1,0 +1,71 @@
+"""Random days, each of whose itineraries must pass the independent checker."""
+
+import copy
+import os
+from collections import Counter
+from typing import get_args
+
+import pytest
+from checker import check_itinerary
+from random_days import RandomDay, time_of
+from town import Town
+
+from retour.models.itinerary import ChangeReason, Reason
+
+DAYS = int(os.environ.get("RETOUR_TEST_DAYS", 120))
+QUICK = {"iterations": 30, "first_plan_iterations": 100}
+
+
+def play(seed, settings=QUICK):
+    day = RandomDay(seed)
+    town = Town(settings, **day.region)
+    day.set_up(town)
+    plans = [town.replan()]
+    for minutes in day.times():
+        day.happen(town, minutes)
+        plans.append(town.replan(time_of(minutes)))
+    return town, [plan for plan in plans if plan]
+
+
+def test_every_itinerary_is_feasible_and_every_reason_true():
+    left_out, changed, statuses = Counter(), Counter(), Counter()
+    for seed in range(DAYS):
+        try:
+            _, plans = play(seed)
+        except Exception as fault:
+            fault.add_note(f"seed {seed}")
+            raise
+        statuses.update(plan["status"] for plan in plans)
+        left_out.update(entry["reason"] for plan in plans for entry in plan["unplanned"])
+        changed.update(change["reason"] for plan in plans for change in plan["changes"])
+    # The days must reach every kind of answer, or they would prove little.
+    assert set(statuses) == {"active", "late", "finished", "cancelled"}
+    assert set(left_out) >= set(get_args(Reason)) - {"unreachable"}
+    assert set(changed) >= set(get_args(ChangeReason)) - {"unreachable"}
+
+
+def test_the_same_events_and_seed_give_the_same_itineraries():
+    assert play(7)[1] == play(7)[1]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda plan: plan["stops"][1].update(arrive=plan["stops"][0]["leave"]),
+        lambda plan: plan["stops"].append(plan["stops"][0]),
+        lambda plan: plan["stops"][0].update(poi="shut"),
+        lambda plan: plan["unplanned"][0].update(reason="trade_off"),
+        lambda plan: plan["unplanned"].clear(),
+        lambda plan: plan["days"][0].update(finish="2026-06-02T19:00:00+02:00"),
+    ],
+)
+def test_the_checker_finds_a_spoilt_plan(spoil):
+    town = Town()
+    town.poi("a", 5)
+    town.poi("b", 20)
+    town.poi("shut", opening_hours="20:00-22:00")
+    town.tour()
+    plan = copy.deepcopy(town.replan())
+    spoil(plan)
+    with pytest.raises(AssertionError):
+        check_itinerary(town.events, plan)
