@@ -19,7 +19,7 @@ from .servers import Broker, RedisServer
 _READY_SECONDS = 600  # the first start compiles, perhaps on a slow machine
 _MOST_RESTARTS, _RESTART_SPAN = 3, 60
 # These describe the user's own servers, and would not fit the local ones.
-_FOREIGN = ("RETOUR_KAFKA", "RETOUR_REDIS", "RETOUR_REPLICATION", "RETOUR_WORKER_NAME")
+_FOREIGN = ("RETOUR_KAFKA", "RETOUR_REDIS", "RETOUR_REPLICATION")
 
 
 class LocalStack:
@@ -89,7 +89,7 @@ class LocalStack:
             _environment(), kafka=self.broker.address, redis=self.redis.url
         )
         self.worker = self._command(
-            folder, "worker", ports["metrics"], "--clock", self._clock, "--name", "local"
+            folder, "worker", ports["metrics"], "--clock", self._clock
         )
         self.gateway = self._command(folder, "gateway", ports["http"])
         self._on_progress("Starting Kafka and Redis")

@@ -3,7 +3,7 @@
 P:settings             hash: format, shards, clock
 P:regions              set of the regions that have had their `region` event
 P:{ingest}:positions   hash: "topic/partition" -> the first offset whose effects are not all stored
-P:{ingest}:writer:W    count of worker W's writes, which shows when Redis has lost some
+P:{ingest}:writer:W    count of worker W's writes, which shows a loss of data, and that W lives
 
 P:{r:REGION}:events    hash: subject -> precedence + event
 P:{r:REGION}:changes   sorted set: subject by version, so that a reader fetches only what is new

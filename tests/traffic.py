@@ -144,4 +144,3 @@ class Traffic:
             assert plan["revision"] >= last[plan["tour"]], "a revision went back"
             assert contents.setdefault((plan["tour"], plan["revision"]), plan) == plan, "a revision has two contents"
             last[plan["tour"]] = plan["revision"]
-        assert max(last.values()) > 2

@@ -27,10 +27,6 @@ def worker(
         flag("clock", "`event` takes each region's time from its events. [default: wall, or `retour up`'s]"),
     ] = None,
     method: Method = None,
-    name: Annotated[
-        str | None,
-        flag("name", "Unique among the workers. [default: host and number]", "NAME", "worker-name"),
-    ] = None,
     host: Annotated[
         str, flag("host", "Where metrics and health are served.", "HOST", "metrics-host")
     ] = "127.0.0.1",
@@ -58,7 +54,7 @@ def worker(
     configure_logging(log_level, connection.secrets())
     log = logging.getLogger("retour.worker")
     clock = clock or ("event" if local_addresses(connection).get("clock") == "event" else "wall")
-    settings = WorkerSettings(clock=clock, name=name, host=host, port=port)
+    settings = WorkerSettings(clock=clock, host=host, port=port)
     try:
         check_servers(connection)  # before compiling, so that a wrong address is told at once
         planner = ready_planner(log.info, method=method)

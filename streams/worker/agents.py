@@ -10,6 +10,7 @@ import msgspec
 from ..connection import Connection
 from ..topics import INPUTS, REPLANS
 from .intake import Intake
+from .membership import CLIENT, Membership, group_name
 from .planning import Planning
 from .transport import Transport
 
@@ -18,13 +19,12 @@ class _Hint(msgspec.Struct):
     region: str
 
 
-def create_app(connection: Connection, member: str, folder: str) -> Any:
+def create_app(connection: Connection, token: str, folder: str) -> Any:
     """To be called inside the running loop. Faust wants `folder`, and keeps nothing of ours there."""
     app: Any = faust.App(
-        connection.topic("workers"),
+        group_name(connection),
         broker=[f"kafka://{address}" for address in connection.brokers()],
-        broker_client_id="retour",
-        consumer_group_instance_id=member,
+        broker_client_id=CLIENT + token,
         datadir=folder,
         web_enabled=False,
         topic_disable_leader=True,
@@ -44,7 +44,7 @@ def create_app(connection: Connection, member: str, folder: str) -> Any:
     return app
 
 
-def add_agents(app: Any, connection: Connection, intake: Intake, planning: Planning) -> None:
+def add_agents(app: Any, connection: Connection, intake: Intake, planning: Planning, membership: Membership) -> None:
     def topic(name: str) -> Any:
         # Raw bytes: Faust would drop what it cannot decode.
         return app.topic(
@@ -61,9 +61,11 @@ def add_agents(app: Any, connection: Connection, intake: Intake, planning: Plann
                 planning.hint(msgspec.json.decode(hint or b"", type=_Hint).region)
 
     async def on_revoked(*_: Any, **__: Any) -> None:
+        membership.on_revoked()
         await planning.suspend()
 
     async def on_assigned(_: Any, assigned: Collection[Any], **__: Any) -> None:
+        membership.on_assigned()
         planning.assign({at.partition for at in assigned if at.topic == connection.topic(REPLANS)})
 
     for name in INPUTS:

@@ -18,6 +18,8 @@ from .faults import StartOver
 
 Partition = tuple[str, int]
 
+_WRITER_SECONDS = 86_400  # for which a worker's count of writes outlasts it
+
 
 class Received(NamedTuple):
     event: Event
@@ -50,9 +52,9 @@ class Batch:
 
 
 class EventStore:
-    def __init__(self, database: Database, shards: int) -> None:
+    def __init__(self, database: Database, shards: int, token: str) -> None:
         self._redis, self._keys, self.shards = database.redis, database.keys, shards
-        self._token = secrets.token_hex(8)
+        self.token = token
         self._writes = 0
 
     async def store_events(self, batch: Batch) -> list[Received]:
@@ -80,10 +82,15 @@ class EventStore:
     async def store_positions(self, positions: Mapping[Partition, int]) -> None:
         """Raises StartOver if Redis has lost anything that this worker wrote since it started."""
         pairs = chain(*((_field(partition), offset) for partition, offset in positions.items()))
-        keys = self._keys.positions, self._keys.writer(self._token)
-        if not await self._redis.eval(script("store_positions"), 2, *keys, self._writes + 1, *pairs):
+        keys = self._keys.positions, self._keys.writer(self.token)
+        if not await self._redis.eval(script("store_positions"), 2, *keys, self._writes + 1, _WRITER_SECONDS, *pairs):
             raise StartOver("Redis has lost data, which will be rebuilt from the topics")
         self._writes += 1
+
+    async def silent_for(self, token: str) -> float:
+        """The seconds since a worker last wrote, by Redis's clock."""
+        left = await self._redis.pttl(self._keys.writer(token))
+        return _WRITER_SECONDS - left / 1000
 
     async def positions(self, partitions: Iterable[Partition]) -> dict[Partition, int]:
         stored = await self._redis.hgetall(self._keys.positions)

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import logging
+import secrets
 import signal
 import tempfile
 from collections.abc import Mapping
@@ -23,10 +24,11 @@ from .faults import OUTAGES, StartOver, in_words
 from .health import Health
 from .intake import Intake
 from .logs import Logs
+from .membership import Membership
 from .parts import Parts
 from .planning import Planning
 from .publisher import Publisher
-from .settings import WorkerSettings, member_name
+from .settings import WorkerSettings
 
 log = logging.getLogger(__name__)
 
@@ -53,10 +55,10 @@ async def run_worker(connection: Connection, settings: WorkerSettings, planner: 
     stopping = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stopping.set)
-    member = member_name(settings, connection)
+    token = secrets.token_hex(8)
     with tempfile.TemporaryDirectory(prefix="retour-") as folder:
-        app = create_app(connection, member, folder)
-        parts = await _connect(connection, settings, app)
+        app = create_app(connection, token, folder)
+        parts = await _connect(connection, settings, token, app)
         planning = Planning(parts, planner)
         intake = Intake(parts.events, parts.publisher, planning.announce, settings.clock)
 
@@ -67,7 +69,8 @@ async def run_worker(connection: Connection, settings: WorkerSettings, planner: 
             return await intake.resume_points(of_inputs(partitions), parts.logs)
 
         app.transport.make_durable, app.transport.resume_points = intake.flush, resume_points
-        add_agents(app, connection, intake, planning)
+        membership = Membership(connection, parts.events, lambda: app.consumer.member_id)
+        add_agents(app, connection, intake, planning, membership)
         health = Health(
             parts,
             intake,
@@ -75,7 +78,7 @@ async def run_worker(connection: Connection, settings: WorkerSettings, planner: 
             lambda: of_inputs(app.consumer.assignment() if planning.is_settled else ()),
         )
         await _serve(health, settings)
-        log.info("starting", extra={"worker": member, "kafka": connection.kafka, "clock": settings.clock})
+        log.info("starting", extra={"worker": token, "kafka": connection.kafka, "clock": settings.clock})
         gc.freeze()  # numba's many objects would slow every full collection
         loops = (
             stopping.wait(),
@@ -83,6 +86,7 @@ async def run_worker(connection: Connection, settings: WorkerSettings, planner: 
             intake.run(),
             planning.run(intake.let_backlog_in),
             health.watch(),
+            membership.evict_the_dead(),
         )
         tasks = [asyncio.create_task(loop) for loop in loops]
         ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -92,13 +96,13 @@ async def run_worker(connection: Connection, settings: WorkerSettings, planner: 
         log.info("stopped")
 
 
-async def _connect(connection: Connection, settings: WorkerSettings, app: Any) -> Parts:
+async def _connect(connection: Connection, settings: WorkerSettings, token: str, app: Any) -> Parts:
     database = Database(connection)
     counts = await asyncio.to_thread(create_topics, connection)
     if counts[ITINERARIES] != counts[REPLANS]:
         names = " and ".join(map(connection.topic, (ITINERARIES, REPLANS)))
         raise InputError(f"the topics {names} must have the same number of partitions")
-    events, logs = EventStore(database, counts[REPLANS]), Logs(connection)
+    events, logs = EventStore(database, counts[REPLANS], token), Logs(connection)
     with database.faults():
         await events.store_positions({})  # from here on, a loss of data shows
         await database.agree(Deployment(counts[REPLANS], settings.clock))

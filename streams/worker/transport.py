@@ -21,7 +21,6 @@ class _Thread(driver.AIOKafkaConsumerThread):
             **transport.connection.kafka_options(),
             client_id=settings.broker_client_id,
             group_id=settings.id,
-            group_instance_id=settings.consumer_group_instance_id,
             partition_assignment_strategy=[self._assignor],
             enable_auto_commit=False,
             auto_offset_reset="earliest",
@@ -44,9 +43,8 @@ class _Thread(driver.AIOKafkaConsumerThread):
                 consumer.seek(TopicPartition(*partition), offset)
 
     async def leave_group(self) -> None:
-        """A static member would keep its partitions until its session timed out."""
         coordinator: Any = self._ensure_consumer()._coordinator
-        coordinator._group_instance_id = None
+        coordinator._coordination_task.cancel()  # or it would join again at once
         await coordinator._maybe_leave_group()
 
 
@@ -68,6 +66,10 @@ class _Consumer(driver.Consumer):
         """Faust acknowledges a record as soon as its agent has taken it, which is before it is durable."""
         await self.transport.make_durable()
         return await super()._commit(offsets)
+
+    @property
+    def member_id(self) -> str:
+        return self._thread._consumer._coordinator.member_id
 
     async def leave_group(self) -> None:
         await self._thread.call_thread(self._thread.leave_group)

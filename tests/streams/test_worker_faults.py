@@ -73,8 +73,18 @@ def test_a_worker_joins_and_another_leaves(tmp_path, request, kind, redis_url):
         traffic.verify()
 
 
-def test_a_paused_worker_wakes_after_its_partitions_have_moved(tmp_path, tansu, redis_url):
-    with Cluster(tmp_path, tansu.address, redis_url) as cluster, Traffic(cluster) as traffic:
+def test_a_killed_worker_that_never_returns_loses_its_partitions(tmp_path, kafka_address, redis_url):
+    with Cluster(tmp_path, kafka_address, redis_url) as cluster, Traffic(cluster) as traffic:
+        doomed, survivor = cluster.worker().start(), cluster.worker().start()
+        wait_for(lambda: 0 < survivor.metric("retour_live_tours") < len(TOURS))
+        doomed.kill()
+        traffic.goes_on()
+        traffic.hold()
+        traffic.verify()
+
+
+def test_a_paused_worker_wakes_after_its_partitions_have_moved(tmp_path, kafka_address, redis_url):
+    with Cluster(tmp_path, kafka_address, redis_url) as cluster, Traffic(cluster) as traffic:
         # It stops with a revision in hand that is stored and not yet published.
         sleeper = cluster.worker(fault="SIGSTOP:after:save")
         sleeper.spawn()
