@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from retour.models.event_log import read_log
 from retour.models.events import Event, decode_event
+from retour.models.instance import Instance
+from retour.models.itinerary import Itinerary
 from retour.models.state import RegionState, TourState
 from retour.models.tour_events import TourEvent
 from retour.planner.live.agenda import agenda_of
@@ -27,23 +29,39 @@ def read_day(path: Path) -> list[Event]:
 
 
 def replans(path: Path, every: int) -> Iterator[Replan]:
-    """The searches that a day's readings set off, for visitors who follow their plans: every k-th of them."""
+    """Every k-th event that changes a wait or a status at a planned stop, for visitors who follow their plans."""
     planner, events = TourPlanner(), read_day(path)
-    region, tours, plans, count = RegionState(events[0].region), {}, {}, 0
+    region, tours, plans, last, count = RegionState(events[0].region), {}, {}, {}, 0
     for now, together in groupby(events, lambda event: event.time):
         for event in together:
             if isinstance(event, TourEvent):
                 tours.setdefault(event.tour, TourState(event.tour)).apply(event)
-            else:
-                region.apply(event)
+                continue
+            subject = type(event), getattr(event, "poi", None)
+            news = getattr(event, "wait_minutes", None), getattr(event, "status", None)
+            is_news, last[subject] = last.get(subject, news) != news, news
+            name = next(
+                (name for name, plan in plans.items() if is_news and _concerns(plan, subject[1])), None
+            )
+            if is_chosen := name and (count := count + 1) % every == 0:
+                plans[name] = (
+                    planner.replan(planner.instance(region, now), tours[name], plans[name]) or plans[name]
+                )
+            region.apply(event)
+            if is_chosen:
+                yield _replan(planner, planner.instance(region, now), tours[name], plans[name])
         instance = planner.instance(region, now)
         for name, tour in tours.items():
-            previous = plans.get(name)
-            if previous and 15 <= sum(stop.state == "planned" for stop in previous.stops) <= 25:
-                if (count := count + 1) % every == 0:
-                    agenda = agenda_of(tour, instance.catalog)
-                    standing = Standing(instance, agenda, tour, previous)
-                    pois = shortlist(instance, agenda, standing, [])
-                    layout = Layout(instance, agenda, standing, pois, planner.settings)
-                    yield Replan(layout.problem, layout.route_of(previous)[0])
-            plans[name] = planner.replan(instance, tour, previous) or previous
+            plans[name] = planner.replan(instance, tour, plans.get(name)) or plans[name]
+
+
+def _concerns(plan: Itinerary, poi: str | None) -> bool:
+    ahead = [stop.poi for stop in plan.stops if stop.state == "planned"]
+    return 15 <= len(ahead) <= 25 and poi in ahead
+
+
+def _replan(planner: TourPlanner, instance: Instance, tour: TourState, previous: Itinerary) -> Replan:
+    agenda = agenda_of(tour, instance.catalog)
+    standing = Standing(instance, agenda, tour, previous)
+    layout = Layout(instance, agenda, standing, shortlist(instance, agenda, standing, []), planner.settings)
+    return Replan(layout.problem, layout.route_of(previous)[0])

@@ -88,9 +88,7 @@ class LocalStack:
         self.connection = Connection.from_environment(
             _environment(), kafka=self.broker.address, redis=self.redis.url
         )
-        self.worker = self._command(
-            folder, "worker", ports["metrics"], "--clock", self._clock
-        )
+        self.worker = self._command(folder, "worker", ports["metrics"], "--clock", self._clock)
         self.gateway = self._command(folder, "gateway", ports["http"])
         self._on_progress("Starting Kafka and Redis")
         for pair in ((self.broker, self.redis), (self.worker, self.gateway)):

@@ -11,7 +11,8 @@ _QUIET = {
     "aiokafka": logging.CRITICAL,
     "kafka": logging.CRITICAL + 1,
     "faust": logging.ERROR,
-    "mode": logging.ERROR, "retour.streams.worker.transport": logging.ERROR,
+    "mode": logging.ERROR,
+    "retour.streams.worker.transport": logging.ERROR,
 }
 
 

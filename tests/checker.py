@@ -50,7 +50,9 @@ class World:
         return midnight + timedelta(days, minutes=minutes)
 
     def score(self, poi):
-        score = self.wishes["scores"].get(poi, 0) if "scores" in self.wishes else self.pois[poi].get("score", 1)
+        score = (
+            self.wishes["scores"].get(poi, 0) if "scores" in self.wishes else self.pois[poi].get("score", 1)
+        )
         tags = self.pois[poi].get("tags", [])
         return score * math.prod(f for tag, f in self.wishes.get("interests", {}).items() if tag in tags)
 
@@ -94,11 +96,17 @@ class World:
             if event.get("status") != "closed":
                 continue
             begin = self.seconds(event.get("from", event["time"]))
-            period = next((period for period in self.hours(poi) if period[0] <= begin < period[1]), (0, begin))
+            period = next(
+                (period for period in self.hours(poi) if period[0] <= begin < period[1]), (0, begin)
+            )
             end = period[1] if period[1] < math.inf else self.local(begin, 1, 0).timestamp()
             end = self.seconds(event["until"]) if "until" in event else end
             if end > begin:
-                pieces = [p for a, b, f in openings for p in ((a, min(b, begin), f or b > begin), (max(a, end), b, f))]
+                pieces = [
+                    p
+                    for a, b, f in openings
+                    for p in ((a, min(b, begin), f or b > begin), (max(a, end), b, f))
+                ]
                 openings = [piece for piece in pieces if piece[1] > piece[0]]
         return openings
 
@@ -110,7 +118,9 @@ class World:
     def admits(self, poi, arrive, start):
         leave = start + self.pois[poi].get("visit_minutes", 30) * 60
         arrive = start if poi in self.reserved or self.shows(poi) else arrive
-        return any(a - SLACK <= arrive and (leave if f else arrive) <= b + SLACK for a, b, f in self.openings(poi))
+        return any(
+            a - SLACK <= arrive and (leave if f else arrive) <= b + SLACK for a, b, f in self.openings(poi)
+        )
 
     def fits_alone(self, poi, days, spare, walk=False):
         """Whether a visit with no queue fits one of the days, with `spare` seconds in hand."""
@@ -137,7 +147,9 @@ def check_itinerary(events, plan, previous=None, reasons=True):
         assert world.seconds(stop["arrive"]) <= world.seconds(stop["start"]) <= world.seconds(stop["leave"])
     if plan["status"] in ("finished", "cancelled"):
         assert "planned" not in states
-        assert world.wishes.get("cancelled") if plan["status"] == "cancelled" else world.now >= world.days[-1][1]
+        assert (
+            world.wishes.get("cancelled") if plan["status"] == "cancelled" else world.now >= world.days[-1][1]
+        )
     else:
         days = _remaining_days(world, plan)
         _check_stops(world, plan)
@@ -174,7 +186,9 @@ def _check_stops(world, plan):
         assert not record.get("removed") and poi not in (*wishes.get("exclude", []), *world.skipped), stop
         assert poi in world.demands or world.score(poi) > 0, stop
         assert math.isclose(stop["score"], world.score(poi)) and 0 <= stop["probability"] <= 1, stop
-        assert arrive >= world.now - SLACK and abs(leave - start - record.get("visit_minutes", 30) * 60) <= SLACK, stop
+        assert (
+            arrive >= world.now - SLACK and abs(leave - start - record.get("visit_minutes", 30) * 60) <= SLACK
+        ), stop
         assert abs(stop["wait_minutes"] * 60 - (start - arrive)) <= SLACK, stop
         assert world.admits(poi, arrive, start), stop
         assert stop["wait_minutes"] <= wishes.get("max_wait_minutes", math.inf) + 0.05, stop
@@ -182,7 +196,9 @@ def _check_stops(world, plan):
         assert not starts or min(abs(start - at) for at in starts) <= SLACK, stop
         for first, second in wishes.get("before", []):
             assert not (poi == first and second in order[: order.index(poi)]), stop
-    paid = sum(stop["price"] + stop["fare"] for stop in plan["stops"]) + sum(day["fare"] for day in plan["days"])
+    paid = sum(stop["price"] + stop["fare"] for stop in plan["stops"]) + sum(
+        day["fare"] for day in plan["days"]
+    )
     behind = sum(s["price"] + s["fare"] for s in plan["stops"] if s["state"] != "planned")
     behind += sum(day["fare"] for day in plan["days"] if world.seconds(day["until"]) < world.now)
     assert abs(paid - plan["cost"]) < 1e-5 and paid <= max(behind, wishes.get("budget", math.inf)) + 1e-5
@@ -192,7 +208,10 @@ def _check_breaks(world, plan):
     for rest in plan["breaks"]:
         start, leave = world.seconds(rest["start"]), world.seconds(rest["leave"])
         ahead = [s for s in plan["stops"] if s["state"] == "planned"]
-        assert not any(world.seconds(s["arrive"]) < leave - SLACK and start < world.seconds(s["leave"]) - SLACK for s in ahead)
+        assert not any(
+            world.seconds(s["arrive"]) < leave - SLACK and start < world.seconds(s["leave"]) - SLACK
+            for s in ahead
+        )
         assert start < world.now + 1 or any(
             world.seconds(wish["from"]) - SLACK <= start
             and leave <= world.seconds(wish["until"]) + SLACK
@@ -208,10 +227,15 @@ def _check_days(world, plan, days):
     for (begin, until, start, end), published in zip(days, plan["days"][-len(days) :], strict=True):
         own = [stop for stop in ahead[placed:] if world.seconds(stop["leave"]) <= until + SLACK]
         placed, finish = placed + len(own), world.seconds(published["finish"])
-        way = [(start, begin, begin), *((s, world.seconds(s["arrive"]), world.seconds(s["leave"])) for s in own)]
+        way = [
+            (start, begin, begin),
+            *((s, world.seconds(s["arrive"]), world.seconds(s["leave"])) for s in own),
+        ]
         for (origin, _, leave), (target, arrive, _) in pairwise([*way, (end, finish, finish)]):
             rests = [(world.seconds(b["start"]), world.seconds(b["leave"])) for b in plan["breaks"]]
-            resting = sum(b - a for a, b in rests if leave - SLACK <= a and b <= arrive + SLACK and a >= world.now)
+            resting = sum(
+                b - a for a, b in rests if leave - SLACK <= a and b <= arrive + SLACK and a >= world.now
+            )
             leg = world.leg(origin, target)[0]
             is_blocked_and_late = leg == math.inf and plan["status"] == "late" and not own
             assert is_blocked_and_late or arrive >= leave + leg + resting - 3 * SLACK, (origin, target)
@@ -226,7 +250,9 @@ def _check_unplanned(world, plan, days):
     covered, listed = {stop["poi"] for stop in plan["stops"]}, [entry["poi"] for entry in plan["unplanned"]]
     assert not covered & set(listed) and len(set(listed)) == len(listed)
     assert world.demands - covered <= set(listed)
-    assert world.demands - covered == {w["subject"] for w in plan["unmet"] if w["wish"] in ("must_visit", "reservation")}
+    assert world.demands - covered == {
+        w["subject"] for w in plan["unmet"] if w["wish"] in ("must_visit", "reservation")
+    }
     barred = {*covered, *world.demands, *world.skipped, *world.wishes.get("exclude", [])}
     others = [world.score(p) for p, r in world.pois.items() if p not in barred and not r.get("removed")]
     best = sorted((score for score in others if score > 0), reverse=True)[:20]
@@ -247,15 +273,28 @@ def is_true(world, plan, days, poi, reason):
     is_down = world.latest_status(poi).get("status") == "down"
     has_queue = record.get("typical_wait") or any(e["wait_minutes"] for e in world.of("queue", poi=poi))
     could_fit = world.given or resting or world.fits_alone(poi, soonest, -SLACK)
-    is_open = any(a < until - SLACK and b > begin + SLACK for a, b, _ in world.openings(poi) for begin, until, *_ in latest)
+    is_open = any(
+        a < until - SLACK and b > begin + SLACK
+        for a, b, _ in world.openings(poi)
+        for begin, until, *_ in latest
+    )
     covered = {stop["poi"] for stop in plan["stops"]}
     match reason:
         case "closed":
-            return not is_open or is_down or (poi in world.reserved and not world.admits(poi, 0, world.reserved[poi]))
+            return (
+                not is_open
+                or is_down
+                or (poi in world.reserved and not world.admits(poi, 0, world.reserved[poi]))
+            )
         case "unreachable":
             return None in world.given.values()
         case "no_time":
-            return is_down or resting or plan["status"] == "late" or not world.fits_alone(poi, latest, SLACK, "budget" in wishes)
+            return (
+                is_down
+                or resting
+                or plan["status"] == "late"
+                or not world.fits_alone(poi, latest, SLACK, "budget" in wishes)
+            )
         case "queue":
             return bool(has_queue and could_fit)
         case "weather":
@@ -280,9 +319,14 @@ def _longest_leg(world, start):
 def _check_changes(world, plan, previous):
     assert plan["revision"] > previous["revision"]
     old, new = ({stop["poi"]: stop for stop in it["stops"]} for it in (previous, plan))
-    told = {kind: {c["poi"] for c in plan["changes"] if c["kind"] == kind} for kind in ("added", "removed", "moved")}
+    told = {
+        kind: {c["poi"] for c in plan["changes"] if c["kind"] == kind}
+        for kind in ("added", "removed", "moved")
+    }
     assert (told["added"], told["removed"]) == (new.keys() - old.keys(), old.keys() - new.keys())
-    kept = [p for p, stop in new.items() if p in old and p not in told["moved"] and stop["state"] == "planned"]
+    kept = [
+        p for p, stop in new.items() if p in old and p not in told["moved"] and stop["state"] == "planned"
+    ]
     assert kept == [poi for poi in old if poi in kept]
     if previous["progress_time"] or not world.reports:
         assert all(new[poi] == stop for poi, stop in old.items() if stop["state"] == "done")
@@ -292,7 +336,8 @@ def _check_changes(world, plan, previous):
             "skipped": poi in world.skipped,
             "cancelled": world.wishes.get("cancelled"),
             "wishes": plan["wishes_time"] != previous["wishes_time"] or world.score(poi) <= 0,
-            "progress": plan["progress_time"] != previous["progress_time"] or plan["progress_time"] is not None,
+            "progress": plan["progress_time"] != previous["progress_time"]
+            or plan["progress_time"] is not None,
             "available": any(entry["poi"] == poi for entry in previous["unplanned"]),
             "weather": world.pois[poi].get("outdoor") and world.of("weather"),
             "queue": any("typical_wait" in e for e in world.of("poi", poi=poi)) or world.of("queue", poi=poi),

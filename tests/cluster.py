@@ -25,7 +25,9 @@ def fetch(url, body=None, headers=None, method=None):
     """The status and the body of an HTTP answer. Status 0 is no answer."""
     body = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
     try:
-        with _opener.open(urllib.request.Request(url, body, headers or {}, method=method), timeout=20) as answer:
+        with _opener.open(
+            urllib.request.Request(url, body, headers or {}, method=method), timeout=20
+        ) as answer:
             return answer.status, answer.read().decode()
     except urllib.error.HTTPError as refusal:
         return refusal.code, refusal.read().decode()
@@ -39,7 +41,9 @@ class Service(Process):
     def __init__(self, name, command, folder, environment):
         self.url = f"http://127.0.0.1:{(port := free_port())}"
         log = folder / f"{name}-{port}.log"
-        super().__init__(name, [*command, "--port", str(port)], log, self.is_healthy, os.environ | environment)
+        super().__init__(
+            name, [*command, "--port", str(port)], log, self.is_healthy, os.environ | environment
+        )
 
     def is_healthy(self):
         return fetch(f"{self.url}/health")[0] == 200
@@ -53,7 +57,9 @@ class Reader:
     """Everything on a topic so far, each partition in its order."""
 
     def __init__(self, cluster, topic):
-        self._consumer = KafkaConsumer(bootstrap_servers=cluster.kafka, fetch_max_wait_ms=50, **cluster.client)
+        self._consumer = KafkaConsumer(
+            bootstrap_servers=cluster.kafka, fetch_max_wait_ms=50, **cluster.client
+        )
         self._partitions = [TopicPartition(f"{cluster.prefix}.{topic}", n) for n in range(cluster.partitions)]
         self._consumer.assign(self._partitions)
         for partition in self._partitions:
@@ -70,8 +76,14 @@ class Reader:
 
 
 class Cluster:
-    def __init__(self, folder, kafka, redis, partitions=4, environment=None, **client):
-        self.folder, self.kafka, self.prefix, self.partitions, self.client = folder, kafka, new_prefix(), partitions, client
+    def __init__(self, folder, kafka, redis, partitions=4, environment=None, prefix=None, **client):
+        self.folder, self.kafka, self.prefix, self.partitions, self.client = (
+            folder,
+            kafka,
+            prefix or new_prefix(),
+            partitions,
+            client,
+        )
         self.environment = {
             "RETOUR_KAFKA": kafka,
             "RETOUR_REDIS": redis,
@@ -82,7 +94,9 @@ class Cluster:
         }
         self.connection = Connection.from_environment(self.environment)
         create_topics(self.connection)
-        self._producer = KafkaProducer(bootstrap_servers=kafka, enable_idempotence=False, acks="all", **client)
+        self._producer = KafkaProducer(
+            bootstrap_servers=kafka, enable_idempotence=False, acks="all", **client
+        )
         self.itineraries, self.rejected = Reader(self, "itineraries"), Reader(self, "rejected")
         self._services = []
 
@@ -102,8 +116,15 @@ class Cluster:
         """Returns once the broker has accepted the event. It has no key, so it may go to any partition."""
         self.send_bytes(TOPICS[event["type"]], json.dumps(event).encode())
 
-    def send_bytes(self, topic, value):
-        return self._producer.send(f"{self.prefix}.{topic}", value, key=None if value is not None else b"k").get(30)
+    def send_bytes(self, topic, value, key=None):
+        return self._producer.send(f"{self.prefix}.{topic}", value, key if value is not None else b"k").get(
+            30
+        )
+
+    def read_afresh(self):
+        for name in ("itineraries", "rejected"):
+            getattr(self, name).close()
+            setattr(self, name, Reader(self, name))
 
     def latest(self, region="town"):
         return {plan["tour"]: plan for plan in self.itineraries.read() if plan["region"] == region}

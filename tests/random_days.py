@@ -41,7 +41,13 @@ class RandomDay:
             availability=rng.choice([0.6, 0.95]),
         )
         fields |= self.some(0.15, showtimes=rng.sample(["10:00", "11:30", "14:00", "16:15"], 2))
-        town.poi(poi, score=rng.choice([0, 1, 2, 5, 9.5]), visit_minutes=rng.choice([0, 15, 40, 90]), **self.place(), **fields)
+        town.poi(
+            poi,
+            score=rng.choice([0, 1, 2, 5, 9.5]),
+            visit_minutes=rng.choice([0, 15, 40, 90]),
+            **self.place(),
+            **fields,
+        )
 
     def add_tour(self, town, **fields):
         rng, pois = self.rng, self.pois
@@ -70,7 +76,11 @@ class RandomDay:
             self.add_poi(town, poi)
         for origin in self.pois[1:] if self.rng.random() < 0.2 and not self.region else ():
             others = self.rng.sample(self.pois, 2)
-            town.send("travel", origin=origin, minutes={o: self.rng.choice([None, 2, 30]) for o in others if o != origin})
+            town.send(
+                "travel",
+                origin=origin,
+                minutes={o: self.rng.choice([None, 2, 30]) for o in others if o != origin},
+            )
         self.add_tour(town)
 
     def times(self):
@@ -88,10 +98,16 @@ class RandomDay:
             town.queue(now, poi, rng.choice([None, 0, 15, 120]))
         elif kind == "status":
             town.status(now, poi, rng.choice(["open", "closed", "down"]))
-        elif kind == "closure" and not any("from" in event and event.get("poi") == poi for event in town.events):
-            town.status(now, poi, "closed", **{"from": time_of(minutes + 2000), "until": time_of(minutes + 2090)})
+        elif kind == "closure" and not any(
+            "from" in event and event.get("poi") == poi for event in town.events
+        ):
+            town.status(
+                now, poi, "closed", **{"from": time_of(minutes + 2000), "until": time_of(minutes + 2090)}
+            )
         elif kind == "weather":
-            town.weather(time_of(minutes + 30), time_of(minutes + 150), time=now, rain_mm_per_hour=rng.choice([1, 12]))
+            town.weather(
+                time_of(minutes + 30), time_of(minutes + 150), time=now, rain_mm_per_hour=rng.choice([1, 12])
+            )
         elif kind == "wishes" and rng.random() < 0.5:
             self.add_tour(town, time=now, **self.some(0.1, cancelled=True))
         elif kind == "poi":

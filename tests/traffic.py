@@ -59,7 +59,12 @@ class Traffic:
         elif kind == 1:
             town.queue(now, rng.choice(POIS), rng.randrange(40))
         elif kind == 2:
-            town.tour(until=f"{rng.randrange(12, 16)}:00", tour=rng.choice(TOURS), time=now, exclude=rng.sample(POIS, 3))
+            town.tour(
+                until=f"{rng.randrange(12, 16)}:00",
+                tour=rng.choice(TOURS),
+                time=now,
+                exclude=rng.sample(POIS, 3),
+            )
         elif kind == 3:
             # A subject of its own, so that no later event can hide its loss.
             town.send("progress", now, tour=rng.choice(TOURS), action="skipped", poi=f"gone-{self._seconds}")
@@ -90,6 +95,11 @@ class Traffic:
 
     def release(self):
         self._flowing.set()
+
+    def forget_what_the_broker_lost(self):
+        """Rejections live in Kafka alone. Events and plans must survive, as they are in Redis too."""
+        self.cluster.read_afresh()
+        self.garbage = [record["value"] for record in self.cluster.rejected.read()]
 
     def verify(self):
         """For traffic that has stopped or is held."""
@@ -124,7 +134,10 @@ class Traffic:
         for shelf in ("pois", "statuses", "readings"):
             assert getattr(stored.state, shelf) == getattr(region, shelf)
         for name, tour in tours.items():
-            assert (stored_tours[name].state.wishes, stored_tours[name].state.reports) == (tour.wishes, tour.reports)
+            assert (stored_tours[name].state.wishes, stored_tours[name].state.reports) == (
+                tour.wishes,
+                tour.reports,
+            )
         assert {record["value"] for record in self.cluster.rejected.read()} == set(self.garbage)
 
     def _verify_last_itineraries(self):
@@ -142,5 +155,7 @@ class Traffic:
         contents, last = {}, defaultdict(int)
         for plan in self.cluster.itineraries.read():
             assert plan["revision"] >= last[plan["tour"]], "a revision went back"
-            assert contents.setdefault((plan["tour"], plan["revision"]), plan) == plan, "a revision has two contents"
+            assert contents.setdefault((plan["tour"], plan["revision"]), plan) == plan, (
+                "a revision has two contents"
+            )
             last[plan["tour"]] = plan["revision"]

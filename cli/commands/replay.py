@@ -58,9 +58,7 @@ def replay(
                 and isinstance(event, TourEvent)
                 and event.all_days()[-1].until.seconds < time.time() - DAY
             ):
-                warn(
-                    "this log's tours are over by now; `retour up --clock event` lets them unfold"
-                )
+                warn("this log's tours are over by now; `retour up --clock event` lets them unfold")
                 may_be_past = False
     say(
         f"Sent {sent:,} event{'' if sent == 1 else 's'}."

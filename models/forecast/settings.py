@@ -11,12 +11,12 @@ Share = Annotated[float, Meta(ge=0, le=1)]
 
 class ForecastSettings(Struct, kw_only=True, frozen=True, forbid_unknown_fields=True):
     # Waits. Each span is the time in which an effect falls to 1/e.
-    surge_minutes: Positive = 15  # a reading's distance from the POI's level today
+    surge_minutes: Positive = 12  # a reading's distance from the POI's level today
     level_minutes: Positive = 1400  # today's level, looking ahead and looking back
     stale_minutes: Positive = 150  # everything learnt today, once a feed falls silent
     trend_share: Share = 0.6  # of the crowd's latest move from its level today, the part that lasts
     crowd_readings: NotNegative = 3  # the region's crowd level counts as this many of a POI's own readings
-    dip_share: Annotated[float, Meta(ge=0, le=0.9)] = 0.15  # what catching dips saves on later, live waits
+    dip_share: Annotated[float, Meta(ge=0, le=0.9)] = 0.25  # what catching dips saves on later, live waits
 
     # Status.
     open_minutes: Positive = 240  # an open POI's lead over its usual availability

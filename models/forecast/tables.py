@@ -38,7 +38,6 @@ class Forecast:
             self.fair[outdoors] = instance.weather.chance(starts, starts + visits)
         self.chance = self.running * self.fair
         self._longest_wait = self.wait.max(axis=1, initial=0).tolist()
-        self._discounted: dict[float, Floats] = {}
         self._mean_chances: dict[tuple[int, int], Floats] = {}
         self._windows: dict[tuple[int, bool, bool, float | None], list[Window]] = {}
 
@@ -46,12 +45,6 @@ class Forecast:
         slots = min(max(0.0, (time - self.origin) / MINUTE / SLOT_MINUTES), len(self.minutes) - 1.000001)
         first, second = self.wait.item(row, int(slots)), self.wait.item(row, int(slots) + 1)
         return first + slots % 1 * (second - first)
-
-    def discounted(self, per_minute: float) -> Floats:
-        """The chances, counting for less the later they are."""
-        if per_minute not in self._discounted:
-            self._discounted[per_minute] = self.chance * np.exp(-per_minute * self.minutes)
-        return self._discounted[per_minute]
 
     def mean_chance(self, begin: float, end: float) -> Floats:
         """Each POI's, between two times in minutes."""

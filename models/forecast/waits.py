@@ -21,7 +21,7 @@ from .settings import ForecastSettings
 Floats = NDArray[np.float64]
 
 OFFSET = 10.0  # minutes; keeps a wait of 0 or 5 from swinging the ratio
-X={'dipt':45,'end':0,'endt':60}
+_DIP_MINUTES = 60  # looking this far ahead, half of the dips can be caught
 _READING_HOLDS = 30  # minutes; feeds report at least this often, so a reading this young is the wait now
 _CROWD_DOUBT = 5  # so many readings at the usual level are counted in, so that a few prove little
 _TODAY = 14 * HOUR  # readings older than this belong to an earlier day
@@ -104,7 +104,7 @@ class Queues:
         surge_left = (halving + np.minimum(age, _READING_HOLDS)) / (halving + age + ahead)
         ratio = level * np.exp(-ahead / settings.level_minutes) + surge * surge_left
         wait = np.maximum((typical + OFFSET) * np.exp(ratio) - OFFSET, 0)
-        wait -= np.maximum(wait-X.get('fl',0),0)*settings.dip_share * freshness * ahead / (ahead + X['dipt'])
+        wait *= 1 - settings.dip_share * freshness * ahead / (ahead + _DIP_MINUTES)
         slope = _STEEPEST_FALL * (times - times[0]) / MINUTE
         return np.maximum(np.maximum.accumulate(wait + slope, axis=1) - slope, 0)
 

@@ -106,7 +106,9 @@ class Differences:
             if stop is None or not self._bad_spell(stop):
                 return "weather", f"{was.name} {effect}, to avoid the {spell}."
         wait = instance.wait_at(number, max(instance.now, was.arrive.timestamp()))
-        if abs(wait - was.wait_minutes) >= _QUEUE_MINUTES and not (self._new_wishes or was.poi in self._agenda.reserved_at):
+        if abs(wait - was.wait_minutes) >= _QUEUE_MINUTES and not (
+            self._new_wishes or was.poi in self._agenda.reserved_at
+        ):
             if wait > was.wait_minutes:
                 return "queue", f"The queue at {was.name} has grown, so it {effect}."
             if stop and stop.start < was.start:

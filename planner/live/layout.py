@@ -190,12 +190,12 @@ class Layout:
         nights = zip(self.deadlines, self.departs[1:], strict=False)
         windows += [*([Window(-math.inf, dusk, dawn)] for dusk, dawn in nights), ()]
 
-        worth, scale = self._worth(settings)
         given_weight, walk = agenda.wishes.travel_weight, self.standing.walk
         is_favoured = walk and walk.is_committed and walk.poi and not self.instance.is_reported_shut(walk.poi)
+        is_there = walk and walk.toward == self.standing.spot
         return Problem(
             travel=self._travel(),
-            prize=prize * scale,
+            prize=prize,
             chance=chance,
             rank=rank,
             visit=visit,
@@ -205,7 +205,7 @@ class Layout:
             windows=np.array([edge for own in windows for w in own for edge in w], float).reshape(-1, 3),
             row=row,
             wait=forecast.wait,
-            worth=worth,
+            worth=self._worth(settings),
             fare=_NO_FARES if self.legs.fare is None else self.legs.fare,
             before=self._order(),
             anchors=np.array(self.day_ends[:-1], np.int64),
@@ -217,7 +217,7 @@ class Layout:
             ),
             slot=SLOT_MINUTES,
             favourite=self.node_of.get(walk.poi or "", -1) if walk and is_favoured else -1,
-            favour=float(settings.turn_gain),
+            favour=float(settings.entrance_gain if is_there else settings.turn_gain),
         )
 
     def windows_of(self, node: int, *, queue: bool = True, weather: bool = True) -> list[Window]:
@@ -230,20 +230,20 @@ class Layout:
         max_wait = self.agenda.wishes.max_wait_minutes if queue else None
         return self.forecast.windows(row, queue=queue, weather=weather, max_wait=max_wait)
 
-    def _worth(self, settings: PlannerSettings) -> tuple[Floats, float]:
-        """The discounted chances, and the factor that makes a stop count in full at the outset."""
-        live = settings.live_discount_per_hour * self.instance.queues.live_share
-        rate = (settings.discount_per_hour + live) / 60
-        if len(self.days) == 1 and self.deadlines[0] - self.departs[0] <= 24 * 60:
-            from ...models.forecast.waits import X
-            left=np.maximum(self.deadlines[0]-self.forecast.minutes-self.forecast.wait,0)
-            return self.forecast.discounted(rate)*(1-X['end']*np.exp(-left/(X['endt']+X.get('ww',0)*self.forecast.wait)))/self.forecast.running**X.get('cp',0), math.exp(rate * self.departs[0])
-        # Each morning brings a fresh chance, so the live discount starts again.
-        minutes, departs = self.forecast.minutes, np.array(self.departs)
+    def _worth(self, settings: PlannerSettings) -> Floats:
+        """Each POI's chance over time, less for being later, and much less near the end of a day.
+
+        What is left until last can be lost: a queue that grows, or a stop that fails, has no later turn.
+        """
+        forecast, departs = self.forecast, np.array(self.departs)
+        minutes = forecast.minutes
         day = np.maximum(np.searchsorted(departs, minutes + SLOT_MINUTES, "right") - 1, 0)
-        hours = np.clip(minutes - departs[day], 0, 24 * 60) / 60
-        discount = live * hours + settings.discount_per_hour * (hours + day)
-        return self.forecast.chance * np.exp(-discount), 1.0
+        ahead = np.clip(minutes - departs[day], 0, 24 * 60)
+        worth = forecast.chance * np.exp(-settings.discount_per_hour * (ahead / 60 + day))
+        if risk := settings.late_risk * self.instance.queues.live_share:
+            spare = np.maximum(np.array(self.deadlines)[day] - minutes - forecast.wait, 0)
+            worth *= 1 - risk * np.exp(-spare / settings.late_minutes)
+        return worth
 
     def _order(self) -> Ints:
         if not self.agenda.before:

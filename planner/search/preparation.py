@@ -6,61 +6,15 @@ import numpy as np
 
 from ..problem import CLOSES, OPENS, STARTS, Flags, Floats, Ints, Problem
 from .rng import State, seeded, uniform
-from .workspace import NEIGHBOURS, SLOTS, Workspace, routine
+from .workspace import NEIGHBOURS, RECENT, SLOTS, Workspace, routine
 
 _NO_ORDER = np.zeros((0, 0), np.bool_)
-TUNE = np.zeros(64)
-for k, v in {
-    0: 1.0,
-    1: 0.3,
-    2: 1,
-    3: 1,
-    4: 15,
-    5: 0.02,
-    6: 0.4,
-    7: 8,
-    8: 8,
-    9: 0.4,
-    10: 4,
-    11: 0.1,
-    12: 20,
-    13: 0.4,
-    14: 0.15,
-    15: 1,
-    16: 1,
-    17: 0.5,
-    18: 0.5,
-    19: 0.1,
-    20: 0.5,
-    21: 5,
-    22: 5,
-    23: 1e9,
-    24: 2,
-    25: 0.3,
-    26: 10,
-    27: 10,
-    28: 0.1,
-    29: 0.05,
-    30: 0.1,
-    31: 1,
-    32: 0,
-    42: 0.1,
-    33: 0.03,
-    35: 3,
-    36: 0.15,
-    37: 0.5,
-    38: 0.5,
-    39: 5,
-    40: 50,
-    41: 16,
-}.items():
-    TUNE[k] = v
 
 
 def workspace_for(problem: Problem, seed: int) -> Workspace:
     """A workspace whose route is the two ends."""
     size = problem.size
-    s = Workspace(max(size + 1, SLOTS))
+    s = Workspace(max(size + 1, SLOTS, RECENT))
     ordered = len(problem.before) or len(problem.anchors) > 1
     borrowed = (
         problem,
@@ -70,9 +24,8 @@ def workspace_for(problem: Problem, seed: int) -> Workspace:
         np.zeros((size, size), np.bool_) if ordered else _NO_ORDER,
         np.empty((2 * size, max(0, min(NEIGHBOURS, size - 1))), np.int64),
         np.empty((SLOTS, size), np.int64),
-        TUNE,
     )
-    s.__dict__["borrowed"] = borrowed
+    s.__dict__["borrowed"] = borrowed  # keeps them alive
     s.__dict__["saved"] = borrowed[6]
     _prepare(s, *borrowed)
     return s
@@ -88,7 +41,6 @@ def _prepare(
     precedes: Flags,
     near: Ints,
     saved: Ints,
-    tune: Floats,
 ) -> None:
     s.travel, s.prize, s.chance, s.rank = problem.travel, problem.prize, problem.chance, problem.rank
     s.visit, s.price, s.placeless, s.fare = problem.visit, problem.price, problem.placeless, problem.fare
@@ -98,7 +50,6 @@ def _prepare(
     s.travel_weight, s.favourite, s.favour = problem.travel_weight, problem.favourite, problem.favour
     s.rng, s.legs, s.legs_into, s.precedes, s.near, s.saved = rng, legs, legs_into, precedes, near, saved
     s.size = len(problem.prize)
-    s.tune = tune
     s.timed = s.budget < math.inf or s.favourite >= 0 or len(s.anchors) > 0
     _read_order(s)
     _read_legs(s)

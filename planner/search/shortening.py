@@ -9,6 +9,8 @@ from .neighbours import neighbour_row
 from .route import FOR_SHORTENING
 from .workspace import Workspace, inlined, routine
 
+_BREADTH = 5  # neighbours in the route that are tried for each new leg
+
 
 @routine
 def _apply_if_better(s: Workspace, i: int, j: int, k: int) -> bool:
@@ -52,7 +54,7 @@ def _shorten_at(s: Workspace, p: int, way: int, deep: bool) -> bool:
     may_reverse = s.symmetric or s.timed
     a, loose = route[p], route[p + way]
     row, removed = neighbour_row(s, a, way < 0), legs[a, loose]
-    breadth = int(s.tune[21])
+    breadth = _BREADTH
     for n in range(near.shape[1]):
         c = near[row, n]
         if c < 0 or legs[a, c] >= removed - s.tiny_time or breadth == 0:
@@ -77,7 +79,7 @@ def _shorten_at(s: Workspace, p: int, way: int, deep: bool) -> bool:
                 return True
             if not deep:
                 continue
-            second_row, depth = neighbour_row(s, d, way < 0), int(s.tune[22])
+            second_row, depth = neighbour_row(s, d, way < 0), _BREADTH
             for m in range(near.shape[1]):
                 e = near[second_row, m]
                 if e < 0 or legs[d, e] >= gain or depth == 0:

@@ -116,7 +116,7 @@ def look_ahead(s: Workspace) -> None:
         s.latest[i] = max(_last_arrival(s, node, leave_by), s.arrive[i])
     if s.tabled:
         # The slope over a typical delay, as the one at a point says little about a table.
-        delay = s.typical_stop * s.tune[20]
+        delay = s.typical_stop / 2
         for i in range(last - 1, 0, -1):
             node = s.route[i]
             _, join, _, leave = step(s, node, s.arrive[i] + delay)

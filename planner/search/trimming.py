@@ -56,7 +56,6 @@ def _least_useful(s: Workspace, first: int, last: int, excess: float) -> int:
         tier = 2 * s.rank[node] + (s.forced[node] == s.iteration)
         turn = s.jitter[node] * spin
         worth *= 1 + s.noise * (turn - int(turn))
-        saving = min(saving, s.tune[23] * excess)
         loss = worth / saving if saving > s.tiny_time else math.inf
         if tier < lowest_tier or (tier == lowest_tier and loss < lowest):
             chosen, lowest_tier, lowest = i, tier, loss

@@ -13,8 +13,10 @@ NEIGHBOURS = 24
 PRECISION = 1e-10  # relative differences below this are rounding
 
 # Rows of `Workspace.saved`.
-BEST, CURRENT, RUNNER_UP, ELITE = 0, 1, 2, 3
-SLOTS = 40
+BEST, CURRENT, RUNNER_UP, EPOCH_BEST, ELITE = range(5)
+MOST_ELITE = 10
+SLOTS = ELITE + MOST_ELITE
+RECENT = 16  # routes that tabu search does not go back to
 
 
 class Workspace(Struct):
@@ -141,9 +143,7 @@ class Workspace(Struct):
     unit: float  # what one stop is worth
     epoch: int
     epoch_start: int
-    epoch_length: int
     failures: int
     moves: int
     recent: FloatRow
     elite_count: int
-    tune: Floats

@@ -44,7 +44,9 @@ def create_app(connection: Connection, token: str, folder: str) -> Any:
     return app
 
 
-def add_agents(app: Any, connection: Connection, intake: Intake, planning: Planning, membership: Membership) -> None:
+def add_agents(
+    app: Any, connection: Connection, intake: Intake, planning: Planning, membership: Membership
+) -> None:
     def topic(name: str) -> Any:
         # Raw bytes: Faust would drop what it cannot decode.
         return app.topic(

@@ -83,7 +83,9 @@ class EventStore:
         """Raises StartOver if Redis has lost anything that this worker wrote since it started."""
         pairs = chain(*((_field(partition), offset) for partition, offset in positions.items()))
         keys = self._keys.positions, self._keys.writer(self.token)
-        if not await self._redis.eval(script("store_positions"), 2, *keys, self._writes + 1, _WRITER_SECONDS, *pairs):
+        if not await self._redis.eval(
+            script("store_positions"), 2, *keys, self._writes + 1, _WRITER_SECONDS, *pairs
+        ):
             raise StartOver("Redis has lost data, which will be rebuilt from the topics")
         self._writes += 1
 

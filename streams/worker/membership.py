@@ -71,4 +71,6 @@ class Membership:
                 is_dead = token != client and await self._store.silent_for(token) > limit
             if is_dead:
                 log.info("taking a silent member out of the group", extra={"worker": token})
-                await admin._client.send(await admin.find_coordinator(group), LeaveGroupRequest(group, member))
+                await admin._client.send(
+                    await admin.find_coordinator(group), LeaveGroupRequest(group, member)
+                )

@@ -40,7 +40,9 @@ def test_a_closed_stop_leaves_the_plan(cluster):
     plan = cluster.await_plan("closure", lambda plan: "museum" not in planned(plan))
     check_itinerary(town.events, plan, first)
     assert changes(plan)["removed", "museum"] == "closed" and "spare" in planned(plan)
-    assert {record.key for record in cluster.itineraries.records if b'"closure"' in record.value} == {b"closure/t"}
+    assert {record.key for record in cluster.itineraries.records if b'"closure"' in record.value} == {
+        b"closure/t"
+    }
 
 
 def test_a_stop_whose_queue_surges_leaves_the_plan(cluster):
@@ -103,7 +105,9 @@ def test_bad_records_are_rejected_whole_and_stop_nothing(cluster):
     for value, rejection in wait_for(rejections).items():
         assert bad[value] in rejection["error"]
         kept = rejection["value"]
-        kept = base64.b64decode(kept) if rejection.get("encoding") else None if kept is None else kept.encode()
+        kept = (
+            base64.b64decode(kept) if rejection.get("encoding") else None if kept is None else kept.encode()
+        )
         assert value.startswith(kept) if rejection.get("truncated") else kept == value
     assert cluster.running.metric("retour_rejections_total") >= len(bad)
 
@@ -140,7 +144,10 @@ def test_an_expired_tour_leaves_redis_and_its_id_comes_back_with_a_higher_revisi
 
 
 def test_the_importable_producer_and_consumer(cluster):
-    with EventProducer(cluster.connection) as producer, ItineraryConsumer(cluster.connection, history=False) as consumer:
+    with (
+        EventProducer(cluster.connection) as producer,
+        ItineraryConsumer(cluster.connection, history=False) as consumer,
+    ):
         with pytest.raises(ValueError, match="wait_minutes"):
             producer.send({"type": "queue", "region": "own", "time": 1, "poi": "a", "wait_minutes": -1})
         town = Events(producer.send, name="own")
@@ -156,10 +163,19 @@ def test_metrics_and_logs_tell_what_happens(cluster):
     town.status("08:20", "tower", "closed")
     worker = cluster.running
     wait_for(lambda: worker.metric('retour_feed_age_seconds{feed="queues",region="measured"}') == 600)
-    for name in ("events_total", "replans_total", "itineraries_total", "event_to_itinerary_seconds_count", "live_tours"):
+    for name in (
+        "events_total",
+        "replans_total",
+        "itineraries_total",
+        "event_to_itinerary_seconds_count",
+        "live_tours",
+    ):
         assert worker.metric(f"retour_{name}") > 0
     wait_for(lambda: "retour_lag_records{" in fetch(f"{worker.url}/metrics")[1])
-    assert all({"time", "level", "message"} <= json.loads(line).keys() for line in worker.log.read_text().splitlines())
+    assert all(
+        {"time", "level", "message"} <= json.loads(line).keys()
+        for line in worker.log.read_text().splitlines()
+    )
 
 
 def test_the_wall_clock_moves_plans_on_and_refuses_the_future(tmp_path, kafka_address, redis_url, compiled):
@@ -172,7 +188,10 @@ def test_the_wall_clock_moves_plans_on_and_refuses_the_future(tmp_path, kafka_ad
         town.poi("a", 0, visit_minutes=0.02)
         town.tour(stamp(0), stamp(4))
         town.queue(stamp(3600), "a", 5)
-        assert stop_at(cluster.await_plan("town", lambda plan: plan["status"] == "finished"), "a")["state"] == "done"
+        assert (
+            stop_at(cluster.await_plan("town", lambda plan: plan["status"] == "finished"), "a")["state"]
+            == "done"
+        )
         assert "in the future" in cluster.rejected.read()[0]["error"]
         worker.terminate()
         wait_for(lambda: not worker.running, 10, "a clean stop")

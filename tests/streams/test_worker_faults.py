@@ -40,7 +40,9 @@ def test_kill_9_at_each_step_of_the_write_order(tmp_path, kafka_address, redis_u
         traffic.verify()
 
 
-def test_a_plan_that_was_stored_and_not_published_comes_out_with_no_further_event(tmp_path, kafka_address, redis_url):
+def test_a_plan_that_was_stored_and_not_published_comes_out_with_no_further_event(
+    tmp_path, kafka_address, redis_url
+):
     with Cluster(tmp_path, kafka_address, redis_url) as cluster:
         traffic, worker = Traffic(cluster), cluster.worker(fault="SIGKILL:after:save")
         worker.spawn()
@@ -55,7 +57,11 @@ def test_a_plan_that_was_stored_and_not_published_comes_out_with_no_further_even
 
 @pytest.mark.parametrize("kind", ["broker", "tansu"])
 def test_a_worker_joins_and_another_leaves(tmp_path, request, kind, redis_url):
-    address = request.getfixturevalue("kafka_address") if kind == "broker" else request.getfixturevalue(kind).address
+    address = (
+        request.getfixturevalue("kafka_address")
+        if kind == "broker"
+        else request.getfixturevalue(kind).address
+    )
     with Cluster(tmp_path, address, redis_url) as cluster, Traffic(cluster) as traffic:
         first = cluster.worker().start()
         second = cluster.worker().start()

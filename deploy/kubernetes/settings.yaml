@@ -1,0 +1,12 @@
+# Point these at your own Kafka and Redis, and put the secrets beside them:
+#   kubectl create secret generic retour --from-literal=RETOUR_TOKEN=$(openssl rand -hex 24) \
+#     --from-literal=RETOUR_REDIS_PASSWORD=...
+#   kubectl apply -f deploy/kubernetes
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: retour
+data:
+  RETOUR_KAFKA: kafka:9092
+  RETOUR_REDIS: redis://redis:6379/0
+  RETOUR_PARTITIONS: "16"

@@ -1,0 +1,97 @@
+"""One iteration's work: kick the route out of its local optimum, then mend it and descend to another.
+
+The shares and sizes here were chosen on the POP, OPLib and OPTW sets and on live problems together.
+"""
+
+import math
+
+from .insertion import refill
+from .kicks import force_cluster, outside_node, remove_cluster, remove_string, shuffle
+from .measure import measure
+from .relocation import relocate
+from .rng import below, uniform
+from .shortening import shorten
+from .timing import is_feasible
+from .trimming import trim
+from .workspace import CURRENT, Workspace, inlined, routine
+
+_MOST_REMOVED, _MOST_FORCED, _MOST_SHUFFLED = 25, 14, 20  # stops in one kick
+_WORTH_POLISHING = 0.1  # stops' worth behind the current route
+
+
+@inlined
+def _chance(s: Workspace, share: float) -> bool:
+    return uniform(s.rng) < share
+
+
+@inlined
+def _skewed(s: Workspace, most: float) -> int:
+    """From 1 to `most`, each doubling about as likely as the last."""
+    return int((most + 1) ** uniform(s.rng))
+
+
+@routine
+def draw_whims(s: Workspace) -> None:
+    """Each iteration weighs things a little differently, so that no one blind spot lasts."""
+    s.noise = 0.7 * uniform(s.rng) ** 2
+    s.greed = uniform(s.rng) ** 2 if _chance(s, 0.3) else 0.0
+    s.daring = 1 / uniform(s.rng) - 1 if s.travel_weight > 0 and _chance(s, 0.2) else 0.0
+    s.idle_weight = uniform(s.rng)
+    s.rate = s.base_rate * (0.001 + uniform(s.rng) ** 2)
+    if 0 < s.budget < math.inf:
+        s.price_weight = uniform(s.rng) * s.typical_stop * s.length / s.budget
+
+
+@routine
+def kick(s: Workspace, tenure: int) -> None:
+    """Forces outside nodes in, shuffles a stretch, or takes stops out, which are tabu for `tenure`."""
+    stops = s.length - 2
+    if stops == 0 or _chance(s, 0.5):
+        node = outside_node(s, _skewed(s, 8))
+        if node >= 0:
+            force_cluster(
+                s, node, _skewed(s, _MOST_FORCED) if _chance(s, 0.4) else 1, 4 * uniform(s.rng) ** 2
+            )
+        if node >= 0 or stops == 0:
+            return
+    count = _skewed(s, max(1.0, 0.6 * stops) if _chance(s, 0.02) else float(min(stops, _MOST_REMOVED)))
+    if _chance(s, 0.05 if s.optional else 0.15):
+        shuffle(s, _MOST_SHUFFLED)
+    elif _chance(s, 0.45):
+        remove_string(s, below(s.rng, stops + count - 1) + 2 - count, count, tenure)
+    elif _chance(s, 0.3):
+        for _ in range(min(count, 4)):
+            remove_string(s, 1 + below(s.rng, s.length - 2), 1, tenure)
+    else:
+        remove_cluster(s, s.route[1 + below(s.rng, stops)], count, _skewed(s, count), tenure)
+
+
+@routine
+def descend(s: Workspace, tenure: int) -> bool:
+    """Leaves a measured local optimum, or says that the route cannot be made feasible."""
+    deep, shortens_early = _chance(s, 0.6) or not s.optional, _chance(s, 0.5)
+    if not s.timed and (shortens_early or not is_feasible(s)):
+        shorten(s, deep)
+    if not trim(s, tenure):
+        return False
+    if s.timed and shortens_early:
+        shorten(s, deep)
+    heeds_tabu = tenure > 0 and _chance(s, 0.5)
+    for _ in range(s.size):
+        refill(s, heeds_tabu)
+        s.daring = 0.0
+        moves = shorten(s, deep) if is_feasible(s) else 0
+        if not is_feasible(s):
+            return False
+        if moves == 0 and not heeds_tabu:
+            break
+        heeds_tabu = False
+    measure(s)
+    behind = s.saved_objective[CURRENT] - s.objective
+    if (s.tabled or s.uncertain) and behind < _WORTH_POLISHING * s.unit and behind != 0:
+        for _ in range(2):
+            if relocate(s) == 0:
+                break
+            refill(s, False)
+        measure(s)
+    return is_feasible(s)

@@ -1,0 +1,213 @@
+"""The HTTP API, in front of a real worker, broker and Redis."""
+
+import http.client
+import json
+import socket
+import subprocess
+from contextlib import closing
+from urllib.parse import quote, urlsplit
+
+import jsonschema
+import openapi_spec_validator
+import pytest
+from cluster import RETOUR, Cluster, fetch
+from servers import wait_for
+from town import Events, planned, spot
+
+from retour.streams.gateway.settings import MAX_BODY_BYTES
+
+TOKEN = "an-invented-operator-token"
+
+
+class Api:
+    def __init__(self, url, token=None):
+        self.url, self.headers = url, {"Authorization": f"Bearer {token}"} if token else {}
+
+    def __call__(self, path, body=None, **headers):
+        status, text = fetch(
+            self.url + path, body, self.headers | {k.replace("_", "-"): v for k, v in headers.items()}
+        )
+        return status, json.loads(text) if text.startswith("{") else text
+
+    def follow(self, path, **headers):
+        connection = http.client.HTTPConnection(urlsplit(self.url).netloc, timeout=20)
+        connection.request("GET", path, headers=self.headers | headers)
+        return closing(connection.getresponse())
+
+
+def next_event(stream):
+    fields = {}
+    while "data" not in fields:
+        name, _, value = stream.readline().decode().rstrip("\n").partition(": ")
+        fields[name] = value
+    return int(fields["id"]), json.loads(fields["data"])
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory, kafka_address, redis_url, compiled):
+    with Cluster(tmp_path_factory.mktemp("api"), kafka_address, redis_url) as cluster:
+        services = cluster.worker(), cluster.gateway(), cluster.gateway(RETOUR_TOKEN=TOKEN)
+        for service in services:
+            service.spawn()
+        for service in services:
+            service.wait_until_ready()
+        cluster.open, cluster.locked = services[1:]
+        yield cluster
+
+
+@pytest.fixture
+def api(cluster):
+    return Api(cluster.open.url)
+
+
+def a_town(api, name):
+    """Gives the town, whose further events are posted too, and its tour's path."""
+    town, path = Events(name=name), f"/regions/{quote(name, safe='')}/tours/t"
+    for number, poi in enumerate("abc"):
+        town.poi(poi, 5 + number, typical_wait=10)
+    town.tour(time="08:00")
+    assert api("/events", town.events) == (202, {"accepted": 5, "rejected": []})
+    wait_for(lambda: (got := api(f"{path}/itinerary"))[0] == 200 and len(got[1]["stops"]) == 3)
+    return town, path
+
+
+def test_an_app_needs_nothing_but_http(cluster, api):
+    town, tour = a_town(api, "a town/{1}")
+    region = tour.removesuffix("/tours/t")
+    assert api("/events", town.status("08:10", "b", "closed"))[0] == 202
+    plan = cluster.await_plan(town.name, lambda plan: "b" not in planned(plan))
+    assert api(f"{tour}/itinerary") == (200, plan)
+    assert town.name in api("/regions")[1]["regions"] and api(f"{region}/tours")[1]["tours"] == ["t"]
+    assert api(region)[1]["now"] == town.at("08:10")
+    pois = {
+        poi["poi"]: (poi["status"], poi["wait_minutes"], poi["probability"])
+        for poi in api(f"{region}/pois")[1]["pois"]
+    }
+    assert pois == {"a": ("open", 10, 1), "b": ("closed", 10, 0), "c": ("open", 10, 1)}
+    for ending, mark in {"geojson": "FeatureCollection", "gpx": "<gpx", "ics": "BEGIN:VEVENT"}.items():
+        assert mark in str(api(f"{tour}/itinerary.{ending}")[1])
+    assert [api(path)[0] for path in ("/regions/nowhere", f"{region}/tours/x/itinerary", "/nothing")] == [
+        404
+    ] * 3
+
+
+def test_events_get_the_errors_of_the_topics_and_the_valid_ones_are_kept(cluster, api):
+    town, _ = a_town(api, "mixed")
+    misspelt = json.dumps(town.tour(must_vist=["a"])).encode()
+    status, receipt = api(
+        "/events", b"\n".join([misspelt, json.dumps(town.status("08:10", "a", "closed")).encode(), b"{"])
+    )
+    assert (status, receipt["accepted"], [it["index"] for it in receipt["rejected"]]) == (422, 1, [0, 2])
+    cluster.send_bytes("tours", misspelt)
+    assert wait_for(cluster.rejected.read)[0]["error"] == receipt["error"]
+    cluster.await_plan("mixed", lambda plan: "a" not in planned(plan))
+
+
+def test_a_stream_follows_a_tour_and_resumes_on_another_gateway(cluster, api):
+    town, tour = a_town(api, "streamed")
+    with api.follow(f"{tour}/stream") as stream:
+        first, _ = next_event(stream)
+        api("/events", town.status("08:10", "a", "closed"))
+        second, plan = next_event(stream)
+    assert second == plan["revision"] > first and "a" not in planned(plan)
+    other = Api(cluster.locked.url, TOKEN)
+    api("/events", town.status("08:20", "b", "closed"))
+    cluster.await_plan("streamed", lambda plan: planned(plan) == ["c"])
+    with other.follow(f"{tour}/stream", **{"Last-Event-ID": str(second)}) as stream:
+        third, plan = next_event(stream)
+    assert planned(plan) == ["c"]
+    with other.follow(f"{tour}/stream", **{"Last-Event-ID": str(third)}) as stream:
+        api("/events", town.status("08:30", "c", "closed"))
+        assert next_event(stream)[0] == third + 1
+
+
+def test_a_reader_who_reads_nothing_holds_nobody_up(cluster, api):
+    _, tour = a_town(api, "slow")
+    address = urlsplit(api.url)
+    with socket.socket() as stuck, api.follow(f"{tour}/stream") as stream:
+        stuck.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+        stuck.connect((address.hostname, address.port))
+        stuck.sendall(f"GET {tour}/stream HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+        first, plan = next_event(stream)
+        for revision in range(first + 1, first + 25):  # 12 MB, far more than the sockets hold
+            record = json.dumps(plan | {"revision": revision, "padding": "x" * 500_000}).encode()
+            cluster.send_bytes("itineraries", record, b"slow/t")
+            assert next_event(stream)[0] == revision
+
+
+def test_a_visitors_link_opens_that_tour_only(cluster):
+    operator, stranger = Api(cluster.locked.url, TOKEN), Api(cluster.locked.url)
+    town, others = a_town(operator, "private")
+    assert [stranger(path)[0] for path in ("/regions", f"{others}/itinerary", f"{others}/stream")] == [
+        401
+    ] * 3
+    assert stranger("/events", town.events[0])[0] == Api(stranger.url, "a-wrong-token")("/regions")[0] == 401
+    invited = Api(operator.url, operator("/regions/private/invitation")[1]["token"])
+    status, link = invited(
+        "/regions/private/tours", {"start": spot(0), "from": town.at("09:00"), "until": town.at("12:00")}
+    )
+    assert status == 201 and invited(f"{others}/itinerary")[0] == 403
+    visitor, own = Api(operator.url, link["token"]), link["tour"]
+    wait_for(lambda: visitor(f"/regions/private/tours/{own}/itinerary")[0] == 200)
+    assert visitor("/events", town.report("08:01", "skipped", "a", tour=own))[0] == 202
+    refused = [
+        f"{others}/itinerary",
+        f"{others}/link",
+        others,
+        "/regions",
+        "/regions/private/tours",
+        "/regions/slow/pois",
+    ]
+    assert [visitor(path)[0] for path in refused] == [403] * len(refused)
+    for event in (
+        town.report("08:02", "skipped", "a"),
+        town.status("08:02", "a", "closed"),
+        town.report("20:00", "left", "a", own),
+    ):
+        assert visitor("/events", event)[0] == 403
+    others_scope = operator(f"{others}/link")[1]["token"].partition(".")[0]
+    assert Api(operator.url, f"{others_scope}.{link['token'].partition('.')[2]}")(others)[0] == 401
+    assert TOKEN not in cluster.locked.log.read_text()
+
+
+def test_other_web_origins_cannot_post(api):
+    event = Events(name="origins").events[0]
+    assert api("/events", event, Origin="https://elsewhere.example")[0] == 403
+    assert api("/events", event, Sec_Fetch_Site="cross-site")[0] == 403
+    assert api("/regions", Host="elsewhere.example")[0] == 403
+    assert api("/events", event, Origin=api.url)[0] == 202
+
+
+def test_a_body_has_a_size_limit(api):
+    status, problem = api("/events", b" " * (MAX_BODY_BYTES + 1))
+    assert status == 413 and "limit" in problem["error"]
+
+
+def test_any_address_but_loopback_needs_a_token():
+    done = subprocess.run(
+        [*RETOUR, "gateway", "--host", "0.0.0.0"], capture_output=True, text=True, timeout=60
+    )
+    assert done.returncode == 1 and "RETOUR_TOKEN" in done.stderr
+
+
+def test_the_documents_are_valid_and_describe_what_is_sent(cluster, api):
+    town, tour = a_town(api, "described")
+    openapi_spec_validator.validate(api("/openapi.json")[1])
+    for event in town.events:
+        for name in (event["type"], "event"):
+            jsonschema.validate(event, api(f"/schemas/{name}.json")[1])
+    jsonschema.validate(api(f"{tour}/itinerary")[1], api("/schemas/itinerary.json")[1])
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(town.tour(must_vist=[]), api("/schemas/tour.json")[1])
+    channels = api("/asyncapi.json")[1]["channels"]
+    assert channels["tours"]["address"] == f"{cluster.prefix}.tours" and len(channels) == 7
+
+
+def test_without_redis_reads_are_refused_and_events_still_taken(tmp_path, kafka_address, redis_server):
+    with Cluster(tmp_path, kafka_address, redis_server.url) as cluster:
+        api = Api(cluster.gateway().start().url)
+        redis_server.kill()
+        assert [api(path)[0] for path in ("/regions", "/health", "/alive")] == [503, 503, 200]
+        assert api("/events", Events().events[0])[0] == 202
+        redis_server.start()
+        assert api("/regions") == (200, {"regions": []})
