@@ -28,7 +28,7 @@ def render_itinerary(itinerary: Itinerary, left_out: int = 5) -> RenderableType:
     told = {wish.subject for wish in itinerary.unmet}
     others = [entry for entry in itinerary.unplanned if entry.poi not in told]
     for entry in others[:left_out]:
-        notes.add_row(Text("x", "dim"), _text(f"Left out {entry.poi}: {entry.message}", "dim"))
+        notes.add_row(Text("x", "dim"), _text(entry.message, "dim"))
     return Group(_heading(itinerary), _timetable(itinerary), _totals(itinerary), notes)
 
 

@@ -38,7 +38,7 @@ def until_stopped() -> Iterator[None]:
 
     def stop(*_: object) -> None:
         for number in numbers:
-            signal.signal(number, lambda *_: None)
+            signal.signal(number, signal.SIG_IGN)
         raise KeyboardInterrupt
 
     for number in numbers:

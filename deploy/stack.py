@@ -132,7 +132,9 @@ class LocalStack:
 
 
 def _environment() -> dict[str, str]:
-    return {key: value for key, value in os.environ.items() if not key.startswith(_FOREIGN)}
+    own = {key: value for key, value in os.environ.items() if not key.startswith(_FOREIGN)}
+    # The local broker has to be polled, and each partition makes that dearer.
+    return {"RETOUR_PARTITIONS": "4"} | own
 
 
 def _stop(processes: tuple[Process, Process]) -> None:

@@ -9,7 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 FETCH_WAIT_MS = 100
-_SHORTEST, _LONGEST = 0.004, 0.07
+_SHORTEST, _LONGEST = 0.004, 0.05
+_UNWANTED = 0.5  # while nobody waits for the records
 
 
 class Pacing:
@@ -28,7 +29,7 @@ class Pacing:
         return max(0.0, asked_at + interval - now)
 
 
-def pace(consumer: Any) -> Callable[[], None]:
+def pace(consumer: Any, is_wanted: Callable[[], bool] = lambda: True) -> Callable[[], None]:
     """Paces a started AIOKafkaConsumer. Any thread may call the result, to say that a record is due."""
     loop, pacing, expected = asyncio.get_running_loop(), Pacing(), asyncio.Event()
     fetcher = consumer._fetcher
@@ -41,7 +42,7 @@ def pace(consumer: Any) -> Callable[[], None]:
         if await fetch(*arguments):
             pacing.expect_records()
             return True
-        if pause := pacing.pause(asked_at):
+        if pause := pacing.pause(asked_at) if is_wanted() else _UNWANTED:
             alarm = loop.call_later(pause, expected.set)
             await expected.wait()
             alarm.cancel()

@@ -23,7 +23,7 @@ Floats = NDArray[np.float64]
 OFFSET = 10.0  # minutes; keeps a wait of 0 or 5 from swinging the ratio
 _DIP_MINUTES = 60  # looking this far ahead, half of the dips can be caught
 _READING_HOLDS = 30  # minutes; feeds report at least this often, so a reading this young is the wait now
-_CROWD_DOUBT = 5  # so many readings at the usual level are counted in, so that a few prove little
+_CROWD_DOUBT = 8  # so many readings at the usual level are counted in, so that a few prove little
 _TODAY = 14 * HOUR  # readings older than this belong to an earlier day
 _STEEPEST_FALL = 0.9  # minutes a minute: joining a queue later never gets one in sooner
 
@@ -57,10 +57,10 @@ class Queues:
         for poi in sorted(state.readings.keys() & state.pois.keys()):
             queue = self.of(state.pois[poi])
             fresh += (freshness := self._freshness(queue))
-            if queue.typical:
-                ratio_sum += freshness * queue.ratio_sum
+            if queue.typical and queue.weight:
+                ratio_sum += freshness * queue.weight * _bounded(queue.ratio_sum / queue.weight)
                 weight += freshness * queue.weight
-                latest_sum += freshness * queue.ratio
+                latest_sum += freshness * _bounded(queue.ratio)
                 latest_weight += freshness
         self.live_share = fresh / max(1, len(state.pois))  # of the POIs, those with a fresh reading
         self.crowd_level = ratio_sum / (weight + _CROWD_DOUBT)
@@ -111,6 +111,11 @@ class Queues:
     def _freshness(self, queue: Queue) -> float:
         age = max(0.0, self._now - queue.read_at) / MINUTE
         return math.exp(-((age / self._settings.stale_minutes) ** 2))
+
+
+def _bounded(ratio: float) -> float:
+    """A queue beyond double or half the usual tells of that POI, and no more of the crowd."""
+    return max(-math.log(2), min(ratio, math.log(2)))
 
 
 def _summarise(

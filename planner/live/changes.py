@@ -110,9 +110,9 @@ class Differences:
             self._new_wishes or was.poi in self._agenda.reserved_at
         ):
             if wait > was.wait_minutes:
-                return "queue", f"The queue at {was.name} has grown, so it {effect}."
+                return "queue", f"{was.name} {effect}, as a longer queue is expected."
             if stop and stop.start < was.start:
-                return "queue", f"The queue at {was.name} has shrunk, so it {effect}."
+                return "queue", f"{was.name} {effect}, as a shorter queue is expected."
         return None
 
     def _bad_spell(self, stop: Stop) -> str | None:

@@ -53,6 +53,7 @@ class Layout:
         if not self._can_pay_for_rides():
             self.legs = self._legs(walk=True)
         self.late_days: list[int] = []
+        self.overruns: dict[bytes, Floats] = {}  # of the routes whose risk has been sampled
         self.problem = self._problem(settings)
 
     def minutes(self, time: float) -> float:
@@ -234,13 +235,14 @@ class Layout:
         """Each POI's chance over time, less for being later, and much less near the end of a day.
 
         What is left until last can be lost: a queue that grows, or a stop that fails, has no later turn.
+        That counts where most POIs have live queues, as in a park, and hardly where a few do.
         """
         forecast, departs = self.forecast, np.array(self.departs)
         minutes = forecast.minutes
         day = np.maximum(np.searchsorted(departs, minutes + SLOT_MINUTES, "right") - 1, 0)
         ahead = np.clip(minutes - departs[day], 0, 24 * 60)
         worth = forecast.chance * np.exp(-settings.discount_per_hour * (ahead / 60 + day))
-        if risk := settings.late_risk * self.instance.queues.live_share:
+        if risk := settings.late_risk * self.instance.queues.live_share**2:
             spare = np.maximum(np.array(self.deadlines)[day] - minutes - forecast.wait, 0)
             worth *= 1 - risk * np.exp(-spare / settings.late_minutes)
         return worth

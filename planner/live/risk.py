@@ -56,6 +56,12 @@ def sample_finishes(problem: Problem, route: Ints, running: Floats, fair: Floats
 
 def overruns(layout: Layout, route: Ints) -> Floats:
     """By how many minutes the first day's end is missed in each sample. Every call has the same draws."""
+    if (key := route.tobytes()) not in layout.overruns:
+        layout.overruns[key] = _sample_overruns(layout, route)
+    return layout.overruns[key]
+
+
+def _sample_overruns(layout: Layout, route: Ints) -> Floats:
     if len(layout.days) > 1:
         route = route[: route.tolist().index(layout.day_ends[0]) + 1]
     forecast = layout.forecast

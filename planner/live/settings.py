@@ -23,14 +23,14 @@ class PlannerSettings(Struct, kw_only=True, frozen=True, forbid_unknown_fields=T
     # The objective.
     travel_weight: NotNegative = 0.0005  # stops a minute, where the tour gives none
     discount_per_hour: Share = 0.003  # so that spare time falls at the end of the day
-    late_risk: Share = 0.75  # of a stop's worth, the share lost by ending a day on it, where queues are live
+    late_risk: Share = 0.8  # of a stop's worth, the share lost by ending a day on it, where queues are live
     late_minutes: Positive = 45  # the time to spare in which that risk falls to 1/e
     min_on_time: Annotated[float, Meta(ge=0, le=0.99)] = 0.25
 
     # When to publish.
-    min_gain: NotNegative = 0.05
+    min_gain: NotNegative = 0.08
     turn_gain: NotNegative = 0.3  # the further gain that changing the stop someone is walking to takes
-    entrance_gain: NotNegative = 0.06  # the same, once they stand at its entrance and see the queue
+    entrance_gain: NotNegative = 0.07  # the same, once they stand at its entrance and see the queue
     retime_minutes: NotNegative = 5  # how far the next stop's start has to move
     retime_minutes_per_hour: NotNegative = 10  # the further allowance of later stops
     review_minutes: Positive = 10  # how often a running tour is looked at when nothing happens

@@ -58,7 +58,7 @@ def create_app(settings: GatewaySettings, backend: Backend) -> web.Application:
             response.headers.setdefault(name, value)
 
     async def connections(_: web.Application) -> AsyncIterator[None]:
-        async with backend.connected(followers.deliver):
+        async with backend.connected(followers):
             yield
 
     async def end_streams(_: web.Application) -> None:

@@ -19,12 +19,11 @@ from ..pacing import pace
 from ..reader import StateReader, StoredRegion
 from ..topics import ITINERARIES, create_topics, route
 from .answers import Refusal
+from .followers import Followers
 
 log = logging.getLogger(__name__)
 
 _PATIENCE = 10  # seconds
-
-Deliver = Callable[[bytes, bytes], None]
 
 
 class Backend:
@@ -36,8 +35,8 @@ class Backend:
         self._expect_plans: Callable[[], None] = lambda: None
 
     @asynccontextmanager
-    async def connected(self, deliver: Deliver) -> AsyncIterator[None]:
-        """`deliver` is given the key and the value of each itinerary that is published from now on."""
+    async def connected(self, followers: Followers) -> AsyncIterator[None]:
+        """`followers` are given each itinerary that is published from now on."""
         await self._reader.clock()
         shards = (await asyncio.to_thread(create_topics, self._connection))[ITINERARIES]
         options = self._connection.kafka_options() | {"request_timeout_ms": _PATIENCE * 1000}
@@ -48,8 +47,8 @@ class Backend:
         partitions = [TopicPartition(self._connection.topic(ITINERARIES), number) for number in range(shards)]
         consumer.assign(partitions)
         await asyncio.gather(*map(consumer.position, partitions))
-        self._expect_plans = pace(consumer)
-        following = asyncio.create_task(_follow(consumer, deliver))
+        self._expect_plans = pace(consumer, followers.any)
+        following = asyncio.create_task(_follow(consumer, followers))
         try:
             yield
         finally:
@@ -123,12 +122,12 @@ def _redis() -> Iterator[None]:
         raise Refusal(503, "Redis cannot be read; try again") from None
 
 
-async def _follow(consumer: AIOKafkaConsumer, deliver: Deliver) -> None:
+async def _follow(consumer: AIOKafkaConsumer, followers: Followers) -> None:
     while True:
         try:
             async for record in consumer:
                 if record.key and record.value:
-                    deliver(record.key, record.value)
+                    followers.deliver(record.key, record.value)
         except KafkaError as fault:
             log.warning("cannot read itineraries; trying again: %r", fault)
             await asyncio.sleep(1)

@@ -53,6 +53,9 @@ class Followers:
             if not group:
                 del self._by_key[key]
 
+    def any(self) -> bool:
+        return bool(self._by_key)
+
     def deliver(self, key: bytes, itinerary: bytes) -> None:
         for follower in self._by_key.get(key, ()):
             follower.offer(itinerary)

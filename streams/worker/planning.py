@@ -73,7 +73,7 @@ class Planning:
         """`give_way` is awaited between turns, and returns once no backlog of events is coming in."""
         loop = asyncio.get_running_loop()
         while True:
-            if self._assigned is None or not any(roster.has_work() for roster in self.rosters.values()):
+            if self._assigned is None or not self._has_work():
                 alarm = loop.call_later(_TICK, self._woken.set)
                 await self._woken.wait()
                 alarm.cancel()
@@ -89,7 +89,7 @@ class Planning:
             self._note_progress()
 
     async def _turn(self) -> None:
-        is_tick = time.monotonic() >= self._ticked_at + _TICK * 0.9
+        is_tick = self._is_tick()
         is_woken = self._woken.is_set()
         self._woken.clear()
         if self._assigned is not None and not self.is_ready:
@@ -106,7 +106,7 @@ class Planning:
         if is_tick:
             self._ticked_at = time.monotonic()
             await self._tidy()
-        await self._plan_slice()
+        await self._plan_until_news()
 
     async def _change_shards(self, assigned: set[int]) -> None:
         parts = self._parts
@@ -162,20 +162,32 @@ class Planning:
             regions.add(region)
         return regions
 
-    async def _plan_slice(self) -> None:
+    async def _plan_until_news(self) -> None:
+        """Each slice is delivered while the next is planned. Nothing is left on its way at the end."""
+        outcomes = await self._plan_slice()
+        while self._has_work() and self.is_ready and not (self._woken.is_set() or self._is_tick()):
+            outcomes, _ = await asyncio.gather(self._plan_slice(), self._deliver(outcomes))
+        await self._deliver(outcomes)
+
+    async def _plan_slice(self) -> list[Outcome]:
         """Regions take turns, those with broken or changed tours first."""
-        self._slices += 1
-        favour_search = self._slices % _SEARCH_SHARE == 0
         waiting = [region for region, roster in self.rosters.items() if roster.has_work()]
         if not waiting:
-            return
+            return []
+        self._slices += 1
+        favour_search = self._slices % _SEARCH_SHARE == 0
         urgent = [region for region in waiting if self.rosters[region].has_urgent_work()]
         calm = [region for region in waiting if region not in urgent]
         region = ((calm or urgent) if favour_search else (urgent or calm))[0]
         roster = self.rosters[region] = self.rosters.pop(region)
-        favour_search = favour_search and region not in urgent
         # In a thread, and the kernels release the GIL, so events and health checks are served meanwhile.
-        await self._deliver(await asyncio.to_thread(roster.plan_some, _SLICE, favour_search))
+        return await asyncio.to_thread(roster.plan_some, _SLICE, favour_search and region in calm)
+
+    def _has_work(self) -> bool:
+        return any(roster.has_work() for roster in self.rosters.values())
+
+    def _is_tick(self) -> bool:
+        return time.monotonic() >= self._ticked_at + _TICK * 0.9
 
     async def _deliver(self, outcomes: Sequence[Outcome]) -> None:
         plans: dict[Shard, list[Plan]] = defaultdict(list)

@@ -93,10 +93,10 @@ def test_visit_all_orders_every_place_and_keeps_before(places):
 
 def test_plan_takes_a_logs_tour_with_what_was_known_by_then():
     def left_out(*flags):
-        plan = json.loads(run("plan", PARIS, "--tour", "art-lover", "--json", *flags))
+        plan = json.loads(run("plan", PARIS, "--tour", "family", "--json", *flags))
         return {entry["poi"]: entry["reason"] for entry in plan["unplanned"]}
 
-    assert left_out().get("sainte-chapelle") != "closed" == left_out("--at", "15:00")["sainte-chapelle"]
+    assert left_out().get("evolution") != "closed" == left_out("--at", "15:00")["evolution"]
 
 
 def test_simulate_shows_what_replanning_gains(tmp_path):

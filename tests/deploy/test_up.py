@@ -70,7 +70,7 @@ def test_up_is_killed_and_starts_again_on_the_same_data(tmp_path, victims):
     command = "up", "--json", "--clock", "event", "--data", tmp_path / "data"
     with launched(*command) as up:
         addresses, family = json.loads(up.stdout.readline()), family_of(up)
-        with Cluster(tmp_path, addresses["kafka"], addresses["redis"], 8, prefix="retour") as cluster:
+        with Cluster(tmp_path, addresses["kafka"], addresses["redis"], prefix="retour") as cluster:
             with Traffic(cluster) as traffic:
                 traffic.goes_on(60)
                 if victims == "every process":
@@ -112,8 +112,8 @@ def test_the_demo_shows_plans_changing_and_ends_by_itself():
     words = " ".join(done.stdout.split())
     for sign in (
         "revision 1 active",
-        "The queue at Musée d'Orsay has grown",
-        "Sainte-Chapelle is closed",
+        "as a longer queue is expected",
+        "Gallery of Evolution is closed",
         "rain",
     ):
         assert sign in words
