@@ -39,8 +39,14 @@ def add_errors(path: Path, errors: dict[int, list[np.ndarray]]) -> None:
         for event in fresh:
             number = live.catalog.index[event.poi]
             for minutes in HORIZONS:
-                if later := next((r for r in readings[event.poi] if abs(r.time - now - 60 * minutes) < 300), None):
-                    guesses = live.wait_at(number, later.time), event.wait_minutes, typical.wait_at(number, later.time)
+                if later := next(
+                    (r for r in readings[event.poi] if abs(r.time - now - 60 * minutes) < 300), None
+                ):
+                    guesses = (
+                        live.wait_at(number, later.time),
+                        event.wait_minutes,
+                        typical.wait_at(number, later.time),
+                    )
                     errors[minutes].append(np.abs(np.array(guesses) - later.wait_minutes))
 
 

@@ -29,7 +29,7 @@ def read_day(path: Path) -> list[Event]:
 
 
 def replans(path: Path, every: int) -> Iterator[Replan]:
-    """Every k-th event that changes a wait or a status at a planned stop, for visitors who follow their plans."""
+    """Every k-th event that changes a planned stop's wait or status. The visitors follow their plans."""
     planner, events = TourPlanner(), read_day(path)
     region, tours, plans, last, count = RegionState(events[0].region), {}, {}, {}, 0
     for now, together in groupby(events, lambda event: event.time):

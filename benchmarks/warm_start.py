@@ -52,7 +52,5 @@ if __name__ == "__main__":
     rows.append(
         ["Ratio", "", "", *(f"{cold / warm:.1f}" for warm, cold in zip(*times.values(), strict=True))]
     )
-    print(
-        f"{len(cases)} re-plans of {mean(case.problem.size - 2 for case in cases):.0f} open choices on average.\n"
-    )
+    print(f"{len(cases)} re-plans of {mean(case.problem.size - 2 for case in cases):.0f} POIs each.\n")
     print_table(["Start", "Repair alone", "After 3 ms", "To 0.5%, median", "Mean"], rows)

@@ -10,6 +10,7 @@ from ..models.event_log import is_event_log, parse_log
 from ..models.events import Event, decode_event, parse_event
 from ..models.places import timezone_at
 from ..models.text import display_name, read_bytes
+from ..models.tour_events import TourEvent
 from .place_options import load_places
 from .terminal import warn
 
@@ -41,16 +42,19 @@ def load_events(
 
 def parse_events(name: str, data: bytes, encoding: str | None = None) -> list[Event]:
     """A log's valid events. The others are reported."""
-    events, refused = [], 0
+    events, refused, has_lost_a_tour = [], 0, False
     for record in parse_log(data, encoding, lambda text: warn(f"{name}: {text}")):
         try:
             events.append(decode_event(record.data))
         except InvalidEvent as fault:
             refused += 1
+            has_lost_a_tour |= re.search(rb'"type"\s*:\s*"tour"', record.data) is not None
             if refused <= _MOST_WARNINGS:
                 warn(f"{name}, line {record.line} is refused: {fault}")
     if refused > _MOST_WARNINGS:
         warn(f"{name}: {refused - _MOST_WARNINGS:,} more lines are refused")
     if not events:
         raise InputError(f"{name} holds no valid event")
+    if has_lost_a_tour and not any(isinstance(event, TourEvent) for event in events):
+        raise InputError(f"{name} holds no valid `tour` event")
     return events

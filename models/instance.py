@@ -59,7 +59,8 @@ class Instance:
     def span(self, begin: float, end: float) -> tuple[float, float]:
         """One of a few stretches of time that covers the given one, so that tours can share it."""
         origin = self.now + max(0, begin - self.now) // DAY * DAY
-        return origin, origin + HOUR * 2 ** math.ceil(math.log2(max(16, (end - origin) / HOUR)))
+        hours = max(16, (end - origin) / HOUR)
+        return origin, origin + HOUR * min(2 ** math.ceil(math.log2(hours)), 48 * math.ceil(hours / 48))
 
     def access(self, poi: PoiEvent, begin: float, end: float) -> Access:
         key = poi.poi, begin, end

@@ -82,4 +82,4 @@ def _orienteering_objective(benchmark: Benchmark, prize: np.ndarray, route: Ints
         travel += chance[at] * (last_present[:at] @ benchmark.travel[route[:at], node])
         last_present *= 1 - chance[at]
         last_present[at] = chance[at]
-    return prize[visited] @ benchmark.chance[visited] - POP_TRAVEL_WEIGHT * travel
+    return float(prize[visited] @ benchmark.chance[visited] - POP_TRAVEL_WEIGHT * travel)

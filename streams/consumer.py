@@ -7,19 +7,18 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 import msgspec
-from kafka import KafkaConsumer, TopicPartition
 
 from ..models.itinerary import Itinerary
 from .connection import Connection
 from .pacing import FETCH_WAIT_MS, Pacing
-from .topics import CONNECT_TIMEOUT_MS, ITINERARIES, create_topics, kafka_faults
+from .topics import CONNECT_TIMEOUT_MS, ITINERARIES, create_topics, kafka, kafka_faults
 
 log = logging.getLogger(__name__)
 
 _MOST_REMEMBERED = 200_000  # tours; a repeat follows its original closely
 
 
-class _PacedConsumer(KafkaConsumer):
+class _PacedConsumer(kafka.KafkaConsumer):
     def __init__(self, **options: Any) -> None:
         super().__init__(fetch_max_wait_ms=FETCH_WAIT_MS, **options)
         self._pacing = Pacing()
@@ -49,7 +48,7 @@ class ItineraryConsumer:
         self._connection = connection
         self._revisions: OrderedDict[tuple[str, str], int] = OrderedDict()
         count = create_topics(connection)[ITINERARIES]
-        partitions = [TopicPartition(connection.topic(ITINERARIES), number) for number in range(count)]
+        partitions = [kafka.TopicPartition(connection.topic(ITINERARIES), number) for number in range(count)]
         with kafka_faults(connection):
             self._kafka = _PacedConsumer(
                 **connection.kafka_options(),

@@ -76,4 +76,4 @@ class Database:
 @cache
 def script(name: str) -> str:
     """A script's text. It is sent whole with each batch, so a server that forgets its scripts is no case."""
-    return files(__package__).joinpath("scripts", f"{name}.lua").read_text()
+    return files("retour.streams").joinpath("scripts", f"{name}.lua").read_text()

@@ -4,11 +4,9 @@ import threading
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
-from kafka import KafkaProducer
-
 from ..models.events import Event, encode_event, parse_event
 from .connection import Connection
-from .topics import CONNECT_TIMEOUT_MS, create_topics, kafka_faults, route
+from .topics import CONNECT_TIMEOUT_MS, create_topics, kafka, kafka_faults, route
 
 _MOST_UNDELIVERED = 5000
 
@@ -30,7 +28,7 @@ class EventProducer:
         self._own = threading.local()
         create_topics(connection)
         with kafka_faults(connection):
-            self._kafka = KafkaProducer(
+            self._kafka = kafka.KafkaProducer(
                 **connection.kafka_options(),
                 acks="all",
                 enable_idempotence=False,  # a repeat changes nothing, and order does not matter

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import Any
 
-from kafka import KafkaAdminClient, errors
+import kafka as kafka_python
+from kafka import errors
 
 from ..models.events import TOPIC_OF_TYPE, Event, type_name
 from .connection import Connection, Unreachable
+
+kafka: Any = kafka_python  # the type checker's stubs are for version 2
 
 INPUTS = tuple(dict.fromkeys(TOPIC_OF_TYPE.values()))
 REPLANS, ITINERARIES, REJECTED = "replans", "itineraries", "rejected"
@@ -40,7 +44,7 @@ def route(event: Event) -> tuple[str, str]:
 def create_topics(connection: Connection) -> dict[str, int]:
     """Creates the topics that are missing, and gives each topic's number of partitions."""
     options = connection.kafka_options() | {"bootstrap_timeout_ms": CONNECT_TIMEOUT_MS}
-    with kafka_faults(connection), closing(KafkaAdminClient(**options)) as admin:
+    with kafka_faults(connection), closing(kafka.KafkaAdminClient(**options)) as admin:
         counts = _partition_counts(admin, connection)
         # The two must match, since one worker serves the same partition of both.
         shards = counts.get(ITINERARIES) or counts.get(REPLANS) or connection.partitions
@@ -64,7 +68,7 @@ def create_topics(connection: Connection) -> dict[str, int]:
         return _partition_counts(admin, connection)
 
 
-def _partition_counts(admin: KafkaAdminClient, connection: Connection) -> dict[str, int]:
+def _partition_counts(admin: Any, connection: Connection) -> dict[str, int]:
     # Asking for all topics never makes a broker create one with its own defaults.
     found = {topic["name"]: len(topic["partitions"]) for topic in admin.describe_topics()}
     return {name: count for name in CONFIGS if (count := found.get(connection.topic(name)))}

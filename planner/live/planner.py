@@ -19,7 +19,7 @@ from .choice import Search, choose, concede_late_days, repair
 from .closing import close, is_over
 from .compose import Ahead, compose
 from .layout import Layout
-from .reasons import Reasons, insertable
+from .reasons import Reasons
 from .revision import left_out, revise, unmet_wishes
 from .risk import on_time_chance, sample_finishes
 from .settings import PlannerSettings
@@ -47,7 +47,6 @@ class TourPlanner:
         compile_method(self.settings.method)
         problem = make_problem([[0, 0], [0, 0]], [0, 0])
         route = repair(problem, None)
-        insertable(problem, route)
         sample_finishes(problem, route, problem.wait, problem.worth, seeded(0))
 
     def instance(self, region: RegionState, now: float) -> Instance | None:

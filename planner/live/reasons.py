@@ -9,29 +9,13 @@ import numpy as np
 from ...models.forecast.windows import Window
 from ...models.itinerary import Reason, Unplanned
 from ...models.times import MINUTE
-from ..jit import kernel
-from ..problem import TOLERANCE, Flags, Floats, Ints, Problem
+from ..problem import TOLERANCE, Floats, Ints
+from ..search.engine import insertable
 from ..search.schedule import evaluate
 from .layout import Layout
 
+_FEW_WISHES = 12  # among no more than these, the one that is in the way is named
 _SPOILT = 0.6  # the weather is the reason where it never leaves more of the chance than this
-
-
-@kernel
-def insertable(problem: Problem, route: Ints) -> Flags:
-    """For each outside node, whether the route is feasible with it in some gap."""
-    fits, inside = np.zeros(len(problem.prize), np.bool_), np.zeros(len(problem.prize), np.bool_)
-    longer = np.empty(len(route) + 1, np.int64)
-    for node in route:
-        inside[node] = True
-    for node in range(len(fits)):
-        for gap in range(0 if inside[node] else len(route) - 1):
-            for i in range(len(longer)):
-                longer[i] = node if i == gap + 1 else route[i if i <= gap else i - 1]
-            if evaluate(problem, longer, len(longer))[0]:
-                fits[node] = True
-                break
-    return fits
 
 
 class Reasons:
@@ -40,6 +24,7 @@ class Reasons:
     def __init__(self, layout: Layout, route: Ints) -> None:
         self.layout, self.route = layout, route
         self._found: dict[str, Unplanned] = {}
+        self._without: dict[int, list[bool]] = {}
 
     def why_not(self, poi: str) -> Unplanned:
         if poi not in self._found:
@@ -113,11 +98,11 @@ class Reasons:
         return None
 
     def _conflict(self, node: int) -> tuple[Reason, str]:
-        layout, skeleton = self.layout, self._skeleton
+        layout = self.layout
         catalog, rests = layout.agenda.catalog, layout.standing.rests
-        wishes = [other for other in skeleton.tolist() if layout.problem.rank[other]]
-        for other in wishes[:10]:
-            if len(wishes) == 1 or insertable(layout.problem, skeleton[skeleton != other])[node]:
+        wishes = [other for other in self._skeleton.tolist() if layout.problem.rank[other]]
+        for other in wishes if len(wishes) <= _FEW_WISHES else ():
+            if len(wishes) == 1 or self._fits_without(other)[node]:
                 if other < layout.first_break:
                     return "conflict", f"clashes with your visit to {catalog.names[layout.pois[other - 1]]}"
                 wanted = layout.problem.rank[node] > 0
@@ -128,6 +113,11 @@ class Reasons:
         if not layout.problem.rank[node] and min(wishes) >= layout.first_break:
             return "trade_off", "does not fit around your breaks"
         return "conflict", "does not fit beside your must-visits, reservations and breaks"
+
+    def _fits_without(self, wish: int) -> list[bool]:
+        if wish not in self._without:
+            self._without[wish] = self._insertable(self._skeleton[self._skeleton != wish], self.layout.budget)
+        return self._without[wish]
 
     def _spoiler(self, node: int) -> str | None:
         layout = self.layout

@@ -27,6 +27,9 @@ class _Region:
         self.latest_event = self.planned_at = -math.inf
         self.planned_version = -1
 
+    def is_live(self, tour: str) -> bool:
+        return tour not in self.plans or self.plans[tour].status in ("active", "late")
+
 
 class Replanner:
     """Takes events and gives itineraries. The same events and settings give the same itineraries."""
@@ -77,7 +80,9 @@ class Replanner:
         if now // DAY * DAY > region.planned_at:
             region.state.forget(now)
         everyone = region.state.version != region.planned_version or (given and now > region.planned_at)
-        due = sorted(name for name in region.tours if everyone or region.reviews[name] <= now)
+        due = sorted(
+            name for name, at in region.reviews.items() if at <= now or (everyone and region.is_live(name))
+        )
         region.planned_at, region.planned_version = now, region.state.version
         if not due or (instance := self._instance(region, now)) is None:
             return []

@@ -31,12 +31,12 @@ def sample_finishes(problem: Problem, route: Ints, running: Floats, fair: Floats
     finishes = np.empty(SAMPLES)
     for sample in range(SAMPLES):
         shower, crowd, pace = uniform(rng), _factor(rng, CROWD_SPREAD), _factor(rng, PACE_SPREAD)
-        place, clock = route[0], problem.depart
+        place, clock = int(route[0]), problem.depart
         for i in range(1, len(route) - 1):
-            node = route[i]
+            node = int(route[i])
             leg = 0.0 if problem.placeless[node] else problem.travel[place, node]
             is_open, join, start, _ = step(problem, node, clock + pace * leg)
-            row = problem.row[node]
+            row = int(problem.row[node])
             if row >= 0:
                 slots = join / problem.slot
                 is_open &= uniform(rng) < interpolate(running, row, slots)

@@ -42,7 +42,8 @@ class PlannerSettings(Struct, kw_only=True, frozen=True, forbid_unknown_fields=T
         """Reads `RETOUR_MIN_GAIN` and so on, the forecast's too. A given value other than None wins."""
         forecast = ForecastSettings(**_read(ForecastSettings, environment))
         chosen = {name: value for name, value in given.items() if value is not None}
-        return PlannerSettings(**_read(PlannerSettings, environment) | {"forecast": forecast} | chosen)
+        values: dict[str, Any] = {"forecast": forecast, **_read(PlannerSettings, environment), **chosen}
+        return PlannerSettings(**values)
 
 
 def _read(kind: type[Struct], environment: Mapping[str, str]) -> dict[str, Any]:

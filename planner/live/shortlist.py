@@ -9,7 +9,7 @@ from ...models.instance import Instance
 from .agenda import Agenda
 from .standing import Standing
 
-_FIRST_DAY, _EACH_FURTHER_DAY = 150, 40
+_FIRST_DAY, _EACH_FURTHER_DAY, _ALL_DAYS = 150, 40, 600
 _MOST_CHECKED = 4  # times the room: bounds the work when nearly everything is closed
 _OWN_SHARE_OF_DETOUR = 0.15  # the rest is shared with other stops in the same direction
 _LEAST_MINUTES = 5.0
@@ -20,7 +20,7 @@ def shortlist(instance: Instance, agenda: Agenda, standing: Standing, planned: I
     catalog = agenda.catalog
     gone = standing.barred
     wanted = [number for number in agenda.wanted if number not in gone]
-    room = _FIRST_DAY + _EACH_FURTHER_DAY * (len(agenda.days) - standing.today - 1)
+    room = min(_ALL_DAYS, _FIRST_DAY + _EACH_FURTHER_DAY * (len(agenda.days) - standing.today - 1))
     if len(wanted) > room:
         kept = {catalog.index.get(poi) for poi in planned}
         promising = _most_promising(instance, agenda, standing, wanted, room)

@@ -6,8 +6,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ..problem import Ints, Problem, Solution, make_problem
+from ..problem import Flags, Ints, Problem, Solution, make_problem
 from .preparation import workspace_for
+from .repair import mark_insertable
 from .schedule import evaluate, timetable
 from .stopping import Stop, run_in_chunks
 from .strategies import advance, begin
@@ -23,7 +24,9 @@ _NO_START = np.zeros(0, np.int64)
 def warm_up() -> None:
     """Compiles the search, or loads it from the cache, so that no time limit pays for that."""
     problem = make_problem(np.zeros((2, 2)), np.zeros(2))
-    timetable(problem, _search(problem, Stop(iterations=1), 0, None, "ts").route)
+    route = _search(problem, Stop(iterations=1), 0, None, "ts").route
+    timetable(problem, route)
+    insertable(problem, route)
 
 
 def search(
@@ -39,6 +42,13 @@ def search(
         raise ValueError(f"the strategy is 'ts' or 'rrls', not {strategy!r}")
     warm_up()
     return _search(problem, stop, seed, start, strategy)
+
+
+def insertable(problem: Problem, route: Ints) -> Flags:
+    """For each node outside a feasible route, whether some gap takes it. An infeasible route takes none."""
+    fits = np.zeros(problem.size, np.bool_)
+    mark_insertable(workspace_for(problem, 0), route, fits)
+    return fits
 
 
 def _search(problem: Problem, stop: Stop, seed: int, start: Ints | None, strategy: Strategy) -> Solution:

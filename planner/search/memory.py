@@ -60,12 +60,9 @@ def keep_if_best(s: Workspace) -> bool:
     on_time = not s.best_is_start
     if not beats(s, s.objective, BEST, on_time):
         return False
-    if (
-        s.objective == s.best_estimate
-        and s.duration == s.saved_duration[BEST]
-        and s.rank_sum == s.saved_rank[BEST]
-    ):
-        return False
+    same = s.objective == s.best_estimate and s.duration == s.saved_duration[BEST]
+    if same and s.saved_length[BEST] and s.rank_sum == s.saved_rank[BEST]:
+        return False  # the best route again, whose exact value lies a little below its estimate
     objective = exact_objective(s)
     if not beats(s, objective, BEST, on_time):
         return False

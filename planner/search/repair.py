@@ -2,7 +2,8 @@
 
 import math
 
-from ..problem import Ints
+from ..problem import Flags, Ints
+from .gaps import best_gap
 from .kicks import remove_string
 from .rng import uniform
 from .route import allowed_gaps, insert, remove
@@ -34,6 +35,13 @@ def adopt(s: Workspace, start: Ints) -> bool:
     if s.ordered:
         _drop_disorder(s)
     return s.length == len(start)
+
+
+@routine
+def mark_insertable(s: Workspace, route: Ints, fits: Flags) -> None:
+    if adopt(s, route) and is_feasible(s):
+        for node in range(s.size):
+            fits[node] = s.position[node] < 0 and best_gap(s, node)[0] >= 0
 
 
 @routine

@@ -26,6 +26,7 @@ _FIRST_PATIENCE, _LAST_PATIENCE = 2, 20
 _EPOCH, _EPOCH_GROWTH = 5, 0.15  # iterations for each node; the share by which each epoch adds to that
 _EPOCH_OF_ORDERING = 60  # with no stops to choose, routes cannot be crossed, so a restart costs more
 _RESTART_AFTER = 2  # failures for each node
+_MOST_FORCED_WISHES = 20  # by a repair, which has no time limit; the search tries the others
 _SPARE_TIME_SHARE = 0.2  # of its usual yield
 
 
@@ -45,8 +46,10 @@ def begin(s: Workspace, start: Ints, tabu: bool) -> None:
     _take_scales(s)
     _fill(s)
     # A wish that fits nowhere may be worth more than what is in its way.
+    tries = 0
     for i in range(s.wish_count):
-        if s.position[s.wishes[i]] < 0 and s.rank[s.wishes[i]] > 0:
+        if s.position[s.wishes[i]] < 0 and s.rank[s.wishes[i]] > 0 and tries < _MOST_FORCED_WISHES:
+            tries += 1
             force_in(s, s.wishes[i], 0.0)
             if trim(s, 0):
                 _fill(s)

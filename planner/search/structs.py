@@ -10,9 +10,8 @@ from typing import Annotated, Any, ClassVar, get_args
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, imputils, types
 from numba.core.imputils import (
-    lower_builtin,
     lower_cast,
     lower_getattr,
     lower_getattr_generic,
@@ -31,6 +30,8 @@ FloatRow = Annotated[Floats, "owned"]
 IntTable = Annotated[Ints, "table"]
 FloatTable = Annotated[Floats, "table"]
 FlagTable = Annotated[Flags, "table"]
+
+_lower: Any = imputils.lower_builtin
 
 _WORD = ir.IntType(64)
 _WORDS_A_FIELD = 3  # an array's address, rows and columns
@@ -193,7 +194,7 @@ class _Length(templates.AbstractTemplate):
         return types.int64(*args) if isinstance(args[0], _View) else None
 
 
-@lower_builtin(len, _View)
+@_lower(len, _View)
 def _length(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.extract_value(args[0], 1)
 
@@ -223,11 +224,11 @@ def _element(builder: Any, view: _View, value: Any, index: Any) -> tuple[Any, An
     return view.element, builder.gep(builder.extract_value(value, 0), [index], inbounds=True), view.name
 
 
-@lower_builtin(operator.getitem, _View, types.Any)
+@_lower(operator.getitem, _View, types.Any)
 def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return _load(context, builder, *_element(builder, signature.args[0], *args))
 
 
-@lower_builtin(operator.setitem, _View, types.Any, types.Any)
+@_lower(operator.setitem, _View, types.Any, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
     _store(context, builder, *_element(builder, signature.args[0], args[0], args[1]), args[2])

@@ -53,7 +53,8 @@ class Membership:
                     await self._evict(admin)
             except Exception as fault:  # such as no right to describe the group: time-outs still work
                 log.debug("cannot look for dead workers: %s", in_words(fault))
-                await admin.close()
+                if admin:
+                    await admin.close()
                 admin = None
                 await asyncio.sleep(_LOOK_EVERY)
             await asyncio.sleep(0.3 if self._is_rebalancing else _LOOK_EVERY)

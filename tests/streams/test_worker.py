@@ -3,7 +3,6 @@
 import base64
 import json
 import subprocess
-import time
 from datetime import UTC, datetime, timedelta
 
 import pytest
