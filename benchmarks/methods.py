@@ -1,6 +1,6 @@
 """Measures the papers' methods and the default, and prints the tables of docs/methods.md.
 
-    python benchmarks/methods.py DATA tsp sop itineraries   # everything: about 20 minutes
+    python benchmarks/methods.py DATA                       # everything: about 20 minutes
     python benchmarks/methods.py DATA --methods ts          # the default's rows alone: under 3 minutes
 
 DATA holds the folders tsplib, atsp, soplib, pop, oplib and optw, each with its best_known.csv. A method
@@ -15,14 +15,16 @@ from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
 
+from retour.planner import Stop, solve
+from retour.planner.methods.crossovers import CROSSOVERS
 from retour.planner.methods.loading import describe_options
 from retour.planner.methods.registry import DEFAULT
-from retour.planner.solving import solve
 
 # The instances of Raya's table 6.1.
 RAYA_TSP = """eil51 berlin52 st70 eil76 pr76 kroA100 kroB100 eil101 lin105 pr124 pr136 ch150 u159 d198 kroA200
 pr226 lin318 pcb442"""
 RAYA_ATSP = "br17 ftv33 ftv35 ftv38 p43 ftv44 ftv47 ry48p ft53 ftv55 ftv64 ftv70 ft70 kro124p ftv170"
+SMALL = "burma14 ulysses16 gr24 att48"
 FOUR = "berlin52 eil76 kroA100 ch130"
 
 
@@ -71,13 +73,13 @@ def tsp(data: Path, methods: list[str], seed: int) -> None:
     thesis = instances(data / "tsplib", RAYA_TSP) | instances(data / "atsp", RAYA_ATSP)
     heading("Method", "Limit", "Optimal of 33", "Mean gap", "Worst gap", "Median time")
     for method in methods:
-        seconds = 60 if method == "maco" else 2
+        seconds = 60 if method == "maco" else 1
         runs = measure(method, thesis, seconds, seed)
         optimal, taken = sum(run.gap < 1e-9 for run in runs), median(run.seconds for run in runs)
         row(f"`{method}`", f"{seconds} s", optimal, percent(runs), percent([max(runs)]), f"{taken:.1f} s")
     heading("Method", "Limit", *FOUR.split())
     for method in methods:
-        seconds = 20 if method == "maco" else 2
+        seconds = 20 if method == "maco" else 1
         runs = measure(method, instances(data / "tsplib", FOUR), seconds, seed)
         row(f"`{method}`", f"{seconds} s", *(f"{percent([run])} in {run.seconds:.1f} s" for run in runs))
 
@@ -86,7 +88,7 @@ def sop(data: Path, methods: list[str], seed: int) -> None:
     files = instances(data / "soplib", prefix="R.200.")
     heading("Method", "Limit", "Mean gap", *(file.stem.removeprefix("R.200.") for file in files))
     for method in methods:
-        for seconds in (5, 30) if method == "peacs" else (5,):
+        for seconds in (2, 30) if method == "peacs" else (2,):
             runs = measure(method, files, seconds, seed)
             row(f"`{method}`", f"{seconds} s", percent(runs), *(percent([run]) for run in runs))
 
@@ -103,7 +105,23 @@ def itineraries(data: Path, methods: list[str], seed: int) -> None:
         row(f"`{method}`", *cells)
 
 
+def crossovers(data: Path, methods: list[str], seed: int) -> None:
+    """Small round trips, as in Şehab and Turan's paper: 100 generations of 100, ten runs each."""
+    files = instances(data / "tsplib", SMALL)
+    heading("Crossover", *(file.stem for file in files))
+    for crossover in CROSSOVERS if "cox-ga" in methods else ():
+        gaps = [
+            mean(
+                solve(file, Stop(5000), seed + run, "cox-ga", crossover=crossover).objective / best - 1
+                for run in range(10)
+            )
+            for file, best in files.items()
+        ]
+        row(crossover.upper(), *(f"{gap:.1%}" for gap in gaps))
+
+
 TABLES = {
+    "crossovers": (crossovers, ["cox-ga"]),
     "tsp": (tsp, ["maco"]),
     "sop": (sop, ["acs", "eacs", "peacs", "eaas"]),
     "itineraries": (itineraries, ["adaptive-ts", "sa", "ga", "pso", "aco", "cox-ga"]),

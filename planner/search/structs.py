@@ -10,8 +10,9 @@ from typing import Annotated, Any, ClassVar, get_args
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, imputils, types
+from numba.core import cgutils, types
 from numba.core.imputils import (
+    lower_builtin,
     lower_cast,
     lower_getattr,
     lower_getattr_generic,
@@ -31,7 +32,7 @@ IntTable = Annotated[Ints, "table"]
 FloatTable = Annotated[Floats, "table"]
 FlagTable = Annotated[Flags, "table"]
 
-_lower: Any = imputils.lower_builtin
+_infer: Any = templates.infer_global
 
 _WORD = ir.IntType(64)
 _WORDS_A_FIELD = 3  # an array's address, rows and columns
@@ -188,13 +189,13 @@ def _shape(context: Any, builder: Any, view: _View, value: Any) -> Any:
     return cgutils.pack_array(builder, [builder.extract_value(value, i) for i in (1, 2)])
 
 
-@templates.infer_global(len)
+@_infer(len)
 class _Length(templates.AbstractTemplate):
     def generic(self, args: Any, kws: Any) -> Any:
         return types.int64(*args) if isinstance(args[0], _View) else None
 
 
-@_lower(len, _View)
+@lower_builtin(len, _View)
 def _length(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.extract_value(args[0], 1)
 
@@ -203,14 +204,14 @@ def _index_type(view: _View) -> Any:
     return types.int64 if view.ndim == 1 else types.UniTuple(types.int64, 2)
 
 
-@templates.infer_global(operator.getitem)
+@_infer(operator.getitem)
 class _GetItem(templates.AbstractTemplate):
     def generic(self, args: Any, kws: Any) -> Any:
         view = args[0]
         return view.element(view, _index_type(view)) if isinstance(view, _View) else None
 
 
-@templates.infer_global(operator.setitem)
+@_infer(operator.setitem)
 class _SetItem(templates.AbstractTemplate):
     def generic(self, args: Any, kws: Any) -> Any:
         view = args[0]
@@ -224,11 +225,11 @@ def _element(builder: Any, view: _View, value: Any, index: Any) -> tuple[Any, An
     return view.element, builder.gep(builder.extract_value(value, 0), [index], inbounds=True), view.name
 
 
-@_lower(operator.getitem, _View, types.Any)
+@lower_builtin(operator.getitem, _View, types.Any)
 def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return _load(context, builder, *_element(builder, signature.args[0], *args))
 
 
-@_lower(operator.setitem, _View, types.Any, types.Any)
+@lower_builtin(operator.setitem, _View, types.Any, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
     _store(context, builder, *_element(builder, signature.args[0], args[0], args[1]), args[2])
