@@ -24,7 +24,7 @@ from retour.planner.methods.registry import DEFAULT
 RAYA_TSP = """eil51 berlin52 st70 eil76 pr76 kroA100 kroB100 eil101 lin105 pr124 pr136 ch150 u159 d198 kroA200
 pr226 lin318 pcb442"""
 RAYA_ATSP = "br17 ftv33 ftv35 ftv38 p43 ftv44 ftv47 ry48p ft53 ftv55 ftv64 ftv70 ft70 kro124p ftv170"
-SMALL = "burma14 ulysses16 gr24 att48"
+SMALL = "ulysses22 gr24 bays29 att48"
 FOUR = "berlin52 eil76 kroA100 ch130"
 
 

@@ -70,6 +70,7 @@ def plan_times(size: int) -> list[str]:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     return [
         f"{size:,}",
+        f"{firsts[0] * 1000:.0f} ms",
         *(f"{statistics.median(times) * 1000:.0f} ms" for times in (firsts, replans)),
         f"{peak:.0f} MB",
     ]
@@ -90,8 +91,10 @@ if __name__ == "__main__":
     parser.add_argument("--cold", action="store_true")
     is_cold = parser.parse_args().cold
     command_seconds("compile", repeats=1)
+    plan_times(20)  # loads the kernels
     print_table(
-        ["POIs", "First plan", "Re-plan", "Peak memory"], [plan_times(size) for size in (200, 2000, 10_000)]
+        ["POIs", "The region's first plan", "A tour's first", "Re-plan", "Peak memory"],
+        [plan_times(size) for size in (200, 2000, 10_000)],
     )
     with tempfile.TemporaryDirectory() as folder:
         (small := Path(folder, "small.tsp")).write_text(SMALL_FILE)

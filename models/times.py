@@ -77,7 +77,7 @@ def instant(value: Any) -> float:
     return moment.seconds
 
 
-@lru_cache(maxsize=1 << 17)
+@lru_cache(maxsize=1 << 16)
 def local_datetime(seconds: int, zone: tzinfo) -> datetime:
     """The time with a fixed offset, so that it subtracts and compares rightly over a clock change."""
     local = datetime.fromtimestamp(seconds, zone)

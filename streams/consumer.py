@@ -21,7 +21,7 @@ _MOST_REMEMBERED = 200_000  # tours; a repeat follows its original closely
 class _PacedConsumer(kafka.KafkaConsumer):
     def __init__(self, **options: Any) -> None:
         super().__init__(fetch_max_wait_ms=FETCH_WAIT_MS, **options)
-        self._pacing = Pacing()
+        self._pacing = Pacing(longest=0.02)
 
     def _poll_once(self, timer: Any, *arguments: Any, **options: Any) -> Any:
         asked_at = time.monotonic()

@@ -16,8 +16,8 @@ _UNWANTED = 0.5  # while nobody waits for the records
 class Pacing:
     """Fetches come quickly just after a record, and ever more slowly in a silence."""
 
-    def __init__(self) -> None:
-        self._active_at = 0.0
+    def __init__(self, longest: float = _LONGEST) -> None:
+        self._longest, self._active_at = longest, 0.0
 
     def expect_records(self) -> None:
         self._active_at = time.monotonic()
@@ -25,7 +25,7 @@ class Pacing:
     def pause(self, asked_at: float) -> float:
         """Seconds to wait after an empty answer to the fetch that was sent at `asked_at`."""
         now = time.monotonic()
-        interval = min(max((now - self._active_at) / 10, _SHORTEST), _LONGEST)
+        interval = min(max((now - self._active_at) / 10, _SHORTEST), self._longest)
         return max(0.0, asked_at + interval - now)
 
 

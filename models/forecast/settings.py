@@ -10,9 +10,9 @@ Share = Annotated[float, Meta(ge=0, le=1)]
 
 
 class ForecastSettings(Struct, kw_only=True, frozen=True, forbid_unknown_fields=True):
-    # Waits. Each span is the time in which an effect falls to 1/e.
-    surge_minutes: Positive = 12  # a reading's distance from the POI's level today
-    level_minutes: Positive = 1400  # today's level, looking ahead and looking back
+    # Waits. But for the surge's, a span is the time in which an effect falls to 1/e.
+    surge_minutes: Positive = 12  # in which a fresh reading's distance from today's level halves
+    level_minutes: Positive = 1400  # today's level, looking ahead; past readings fade four times as fast
     stale_minutes: Positive = 150  # everything learnt today, once a feed falls silent
     trend_share: Share = 0.6  # of the crowd's latest move from its level today, the part that lasts
     crowd_readings: NotNegative = 3  # the region's crowd level counts as this many of a POI's own readings

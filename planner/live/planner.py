@@ -28,6 +28,7 @@ from .stability import differs, has_moved_on
 from .standing import Standing
 
 _DEFAULT_ITERATIONS = PlannerSettings().iterations
+_FULL_EFFORT_UP_TO = 75  # nodes; iterations cost more beyond, so a first plan takes fewer
 _GAIN_WHEN_PUBLISHING_ANYWAY = 0.25  # as a share of `min_gain`
 
 
@@ -101,7 +102,8 @@ class TourPlanner:
 
     def _search(self, layout: Layout, is_cold: bool) -> Search:
         settings = self.settings
-        iterations = (settings.first_plan_iterations if is_cold else settings.iterations) * len(layout.days)
+        first = int(settings.first_plan_iterations * min(1, _FULL_EFFORT_UP_TO / layout.size))
+        iterations = max(first if is_cold else 0, settings.iterations) * len(layout.days)
         if own := find_method(settings.method).replan_iterations:
             iterations = iterations * own // _DEFAULT_ITERATIONS
         stop, run = Stop(iterations, settings.search_seconds), compile_method(settings.method)

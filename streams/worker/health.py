@@ -4,9 +4,11 @@ import asyncio
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable
+from typing import Any
 
 from aiohttp import web
+from aiokafka import TopicPartition
+from aiokafka.errors import IllegalStateError
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from . import metrics
@@ -26,10 +28,8 @@ _STUCK_AFTER = 120.0  # seconds without a turn of the planning loop, or without 
 
 
 class Health:
-    def __init__(
-        self, parts: Parts, intake: Intake, planning: Planning, assigned: Callable[[], list[Partition]]
-    ) -> None:
-        self._parts, self._intake, self._planning, self._assigned = parts, intake, planning, assigned
+    def __init__(self, parts: Parts, intake: Intake, planning: Planning, consumer: Any) -> None:
+        self._parts, self._intake, self._planning, self._consumer = parts, intake, planning, consumer
         self._kafka_is_away = False
         self._probed_at = self._ready_at = time.monotonic()
         self._waiting: dict[Partition, tuple[int, float]] = {}  # the position, and since when
@@ -57,7 +57,8 @@ class Health:
                 raise StartOver("the worker has made no progress")
 
     async def _probe(self) -> None:
-        partitions = self._assigned()
+        assigned = self._consumer.assignment() if self._planning.is_settled else ()
+        partitions = [at for at in self._parts.inputs if at in assigned]
         positions = await self._parts.events.positions(partitions)
         try:
             ends = await self._parts.logs.ends(partitions or self._parts.inputs[:1])
@@ -70,12 +71,14 @@ class Health:
             raise StartOver("Kafka is back")
         if any(ends[at] < positions[at] for at in partitions) and self._planning.is_ready:
             raise StartOver("Kafka has lost records")
-        # One record behind may be a transaction's marker.
-        behind = [at for at in partitions if ends[at] > positions[at] + 1]
+        # Aborted transactions and their markers take up offsets, and are read past without being stored.
+        behind = [
+            at for at in partitions if ends[at] > positions[at] and ends[at] > await self._read_up_to(at)
+        ]
         firsts, now = await self._parts.logs.beginnings(behind), time.monotonic()
         lag: Counter[str] = Counter()
-        for at in partitions:
-            lag[at[0]] += ends[at] - max(positions[at], firsts.get(at, 0))
+        for at in behind:
+            lag[at[0]] += ends[at] - max(positions[at], firsts[at])
         for topic in {topic for topic, _ in self._parts.inputs}:
             metrics.LAG.labels(topic).set(lag[topic])
         waiting = {at: self._waiting.get(at, (-1, now)) for at in behind if ends[at] > firsts[at]}
@@ -85,6 +88,13 @@ class Health:
         is_writing = now - self._intake.written_at < _UNREADY_AFTER
         if is_writing and any(now - since > _STALLED_AFTER for _, since in self._waiting.values()):
             raise StartOver("records wait in Kafka, and none arrives")
+
+    async def _read_up_to(self, partition: Partition) -> int:
+        try:
+            async with asyncio.timeout(_PROBE_EVERY):
+                return await self._consumer.position(TopicPartition(*partition)) or 0
+        except (IllegalStateError, TimeoutError):  # it has just been revoked
+            return 0
 
     def routes(self) -> list[web.RouteDef]:
         async def alive(_: web.Request) -> web.Response:

@@ -18,6 +18,7 @@ class Logs:
         self._options = connection.kafka_options() | {
             "enable_auto_commit": False,
             "auto_offset_reset": "earliest",
+            "isolation_level": "read_committed",
             "fetch_max_wait_ms": FETCH_WAIT_MS,
             "request_timeout_ms": _PATIENCE * 1000,
         }

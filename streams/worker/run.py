@@ -62,24 +62,17 @@ async def run_worker(connection: Connection, settings: WorkerSettings, planner: 
         planning = Planning(parts, planner)
         intake = Intake(parts.events, parts.publisher, planning.announce, settings.clock)
 
-        def of_inputs(partitions: Any) -> list[Partition]:
-            return [(topic, number) for topic, number in partitions if topic != connection.topic(REPLANS)]
-
         async def resume_points(partitions: list[Partition]) -> Mapping[Partition, int]:
-            return await intake.resume_points(of_inputs(partitions), parts.logs)
+            return await intake.resume_points([at for at in partitions if at in parts.inputs], parts.logs)
 
         app.transport.make_durable, app.transport.resume_points = intake.flush, resume_points
         membership = Membership(connection, parts.events, lambda: app.consumer.member_id)
         add_agents(app, connection, intake, planning, membership)
-        health = Health(
-            parts,
-            intake,
-            planning,
-            lambda: of_inputs(app.consumer.assignment() if planning.is_settled else ()),
-        )
+        health = Health(parts, intake, planning, app.consumer)
         await _serve(health, settings)
         log.info("starting", extra={"worker": token, "kafka": connection.kafka, "clock": settings.clock})
         gc.freeze()  # numba's many objects would slow every full collection
+        gc.set_threshold(20_000, 20, 50)  # a re-plan makes many objects, and few cycles
         loops = (
             stopping.wait(),
             _run_faust(app),

@@ -1,5 +1,6 @@
 """One worker, as a client with nothing but kafka-python sees it."""
 
+import asyncio
 import base64
 import json
 import subprocess
@@ -7,8 +8,9 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 import redis
+from aiokafka import AIOKafkaProducer
 from checker import check_itinerary
-from cluster import RETOUR, Cluster, fetch
+from cluster import RETOUR, TOPICS, Cluster, fetch
 from servers import wait_for
 from town import Events, Town, changes, planned, stop_at
 
@@ -119,6 +121,23 @@ def test_a_tour_on_which_the_planner_raises_is_reported_once_and_blocks_nobody(c
     cluster.await_plan("curse", lambda plan: "tower" not in planned(plan))
     (report,) = [it for it in cluster.rejected.read() if it["value"] == "curse/cursed"]
     assert "ZeroDivisionError" in report["error"]
+
+
+@pytest.mark.parametrize("codec", ["gzip", "snappy", "lz4", "zstd"])
+def test_compressed_events_are_read(cluster, codec):
+    town = Events(name=codec)
+    town.poi("a", name="A name that compresses well " * 20)
+    town.tour()
+
+    async def send():
+        async with AIOKafkaProducer(bootstrap_servers=cluster.kafka, compression_type=codec) as producer:
+            for event in town.events:
+                await producer.send_and_wait(
+                    f"{cluster.prefix}.{TOPICS[event['type']]}", json.dumps(event).encode()
+                )
+
+    asyncio.run(send())
+    assert planned(cluster.await_plan(codec, planned)) == ["a"]
 
 
 def test_awkward_ids_stay_apart(cluster):
