@@ -34,7 +34,7 @@ def blocks(page, *languages):
 
 def follow(page, folder):
     """Does what a page says, and gives each block's output. `retour up` gets a terminal of its own."""
-    port, outputs = str(free_port()), []
+    port, outputs, log = str(free_port()), [], folder / "up.log"
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
         "no_proxy": "*",
@@ -46,7 +46,7 @@ def follow(page, folder):
             )
             command = [sys.executable, "-c", text] if language == "python" else ["bash", "-ec", text]
             if text.startswith("retour up"):
-                command[-1], log = f"cd '{folder}'; {text}", folder / "up.log"
+                command[-1] = f"cd '{folder}'; exec {text}"
                 terminals.enter_context(
                     Process("up", command, log, lambda: "Ctrl-C" in log.read_text(), environment)
                 )
