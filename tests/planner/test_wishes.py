@@ -4,6 +4,7 @@ import pytest
 from town import Town, changes, clock, planned, reasons, spot, stop_at
 
 from retour.models.errors import InputError
+from retour.models.limits import MAX_POIS_PER_REGION
 from retour.planner import PlannerSettings, Replanner
 
 FARE = {"free_walk_km": 1, "base": 2, "per_km": 1, "minimum": 5, "speed_kmh": 30}
@@ -218,6 +219,16 @@ def test_a_large_region_is_shortlisted_and_still_explained():
     plan = town.replan()
     assert "p399" in planned(plan) and len(planned(plan)) > 10
     assert reasons(plan).items() >= {("remote", "no_time"), ("shut", "closed")}
+
+
+def test_a_full_region_refuses_a_new_poi_and_still_takes_changes():
+    town = Town()
+    for number in range(MAX_POIS_PER_REGION):
+        town.poi(number)
+    with pytest.raises(InputError, match="10,000 POIs"):
+        town.poi("one more")
+    town.poi(0, time="01:00", score=2)
+    assert town.replanner.instance("town").catalog.score.sum() == MAX_POIS_PER_REGION + 1
 
 
 def test_settings_come_from_the_environment_and_mistakes_are_named():

@@ -15,6 +15,7 @@ from servers import wait_for
 from town import Events, Town, changes, planned, stop_at
 
 from retour.deploy.processes import free_port
+from retour.models.limits import MAX_POIS_PER_REGION
 from retour.streams import EventProducer, ItineraryConsumer
 
 
@@ -138,6 +139,16 @@ def test_compressed_events_are_read(cluster, codec):
 
     asyncio.run(send())
     assert planned(cluster.await_plan(codec, planned)) == ["a"]
+
+
+def test_a_poi_beyond_the_regions_limit_is_rejected(cluster):
+    town = Events(name="full")
+    for number in range(MAX_POIS_PER_REGION + 1):
+        town.poi(f"p{number}")
+    with EventProducer(cluster.connection) as producer:
+        producer.send_all(town.events)
+    (rejection,) = wait_for(lambda: [it for it in cluster.rejected.read() if "10,000 POIs" in it["error"]], 60)
+    assert json.loads(rejection["value"])["region"] == "full"
 
 
 def test_awkward_ids_stay_apart(cluster):
