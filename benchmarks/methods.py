@@ -1,6 +1,6 @@
 """Measures the papers' methods and the default, and prints the tables of docs/methods.md.
 
-    python benchmarks/methods.py DATA                       # everything: about 20 minutes
+    python benchmarks/methods.py DATA                       # everything: about 12 minutes
     python benchmarks/methods.py DATA --methods ts          # the default's rows alone: under 3 minutes
 
 DATA holds the folders tsplib, atsp, soplib, pop, oplib and optw, each with its best_known.csv. A method
@@ -14,6 +14,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
+
+import instance_sets
 
 from retour.planner import Stop, solve
 from retour.planner.methods.crossovers import CROSSOVERS
@@ -49,7 +51,7 @@ def measure(method: str, files: dict[Path, float], seconds: float, seed: int, **
     for file, best in files.items():
         found = solve(file, seconds, seed, method, **options, **({"target": best} if takes_target else {}))
         shortest = file.suffix in (".tsp", ".atsp", ".sop")
-        gap = 100 * (found.objective / best - 1) * (1 if shortest else -1) if found.feasible else 100
+        gap = instance_sets.gap(found.objective if found.feasible else None, best, shortest)
         runs.append(Run(gap, found.seconds))
         print(f"{method} {file.stem}: {gap:.2f}% in {found.seconds:.2f} s", file=sys.stderr)
     return runs

@@ -147,7 +147,9 @@ def test_a_poi_beyond_the_regions_limit_is_rejected(cluster):
         town.poi(f"p{number}")
     with EventProducer(cluster.connection) as producer:
         producer.send_all(town.events)
-    (rejection,) = wait_for(lambda: [it for it in cluster.rejected.read() if "10,000 POIs" in it["error"]], 60)
+    (rejection,) = wait_for(
+        lambda: [it for it in cluster.rejected.read() if "10,000 POIs" in it["error"]], 60
+    )
     assert json.loads(rejection["value"])["region"] == "full"
 
 
