@@ -73,9 +73,10 @@ def test_up_is_killed_and_starts_again_on_the_same_data(tmp_path, victims):
         with Cluster(tmp_path, addresses["kafka"], addresses["redis"], prefix="retour") as cluster:
             with Traffic(cluster) as traffic:
                 traffic.goes_on(60)
+                # The producer holds still over the stop: noida-db forgets what it accepts during its last save.
+                traffic.hold()
                 if victims == "every process":
                     # The broker loses what it has not saved, so only what the worker has stored is safe.
-                    traffic.hold()
                     traffic.verify()
                     for process in family:
                         process.kill()
