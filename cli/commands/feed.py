@@ -1,11 +1,12 @@
 """`retour feed`: producers for Queue-Times, Open-Meteo and OSRM."""
 
+import os
 import sys
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -96,8 +97,6 @@ def open_meteo(
 
     The free service is for non-commercial use. Put a subscription's key in RETOUR_OPEN_METEO_KEY.
     """
-    import os
-
     from ...models.places.geography import middle_place
     from ...streams.feeds.fetching import Fetcher, service_url
     from ...streams.feeds.open_meteo import CUSTOMER_URL, DEFAULT_URL, forecast_url, translate
@@ -110,10 +109,8 @@ def open_meteo(
         lat, lon = middle.lat, middle.lon
     if lat is None or lon is None:
         raise InputError("say where the region is, with both --lat and --lon or with --places")
-    address, get = (
-        forecast_url(base, lat, lon, hours, quarter_hours, key),
-        Fetcher(warn, timeout, retries).get,
-    )
+    address = forecast_url(base, lat, lon, hours, quarter_hours, key)
+    get = Fetcher(warn, timeout, retries).get
 
     def read() -> "Batch":
         return translate(get(address), region, time.time())
@@ -175,7 +172,7 @@ def osrm(
 
 def _poll(
     read: Callable[[], "Batch"],
-    credit: dict[str, Any],
+    credit: dict[str, str],
     interval: float | None,
     connection: "Connection",
     printing: bool,
@@ -192,5 +189,7 @@ def _poll(
         poll(read, send_and_tell, warn, interval)
 
 
-def _credit(credit: dict[str, Any]) -> None:
+def _credit(credit: dict[str, str]) -> None:
     say(f"{credit['attribution']}: {credit['link']}")
+    for name in sorted(credit.keys() - {"attribution", "link"}):
+        say(f"{name.replace('_', ' ').capitalize()}: {credit[name]}")

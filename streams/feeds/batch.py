@@ -1,6 +1,7 @@
 """What comes of one answer from a service."""
 
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Any
 
 from ...models.errors import InputError, InvalidEvent
@@ -25,6 +26,10 @@ class Batch:
             self.warnings.append(f"{about} is left out: {fault}")
         else:
             self.events.append(event)
+
+
+def stamp(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds, UTC).isoformat()
 
 
 def is_number(value: Any) -> bool:

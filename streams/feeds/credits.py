@@ -1,7 +1,11 @@
 """What each provider's terms ask to be shown with its data. Every event carries it as `meta`."""
 
 QUEUE_TIMES = {"attribution": "Powered by Queue-Times.com", "link": "https://queue-times.com/"}
-OPEN_METEO = {"attribution": "Weather data by Open-Meteo.com", "link": "https://open-meteo.com/"}
+OPEN_METEO = {
+    "attribution": "Weather data by Open-Meteo.com",
+    "link": "https://open-meteo.com/",
+    "licence": "https://creativecommons.org/licenses/by/4.0/",
+}
 OSRM = {
     "attribution": "Routes by OSRM, map data © OpenStreetMap contributors (ODbL)",
     "link": "https://www.openstreetmap.org/copyright",

@@ -15,12 +15,12 @@ import aiohttp
 from yarl import URL
 
 from ...models.errors import InputError
+from ...models.times import DAY, HOUR, MINUTE
 from .batch import FeedError
 
 _HEADERS = {"User-Agent": "retour (tour re-planner)", "Accept": "application/json"}
 _MOST_BYTES = 64 * 2**20
 _LONGEST_BACK_OFF = 60.0
-_LONGEST_RETRY_AFTER = 86400.0
 
 
 class Unavailable(FeedError):
@@ -75,7 +75,7 @@ class Fetcher:
                 if attempt >= self.retries or failure.retry_after > 5 * _LONGEST_BACK_OFF:
                     raise
                 back_off = min(2 ** min(attempt, 10) * random.uniform(1, 1.25), _LONGEST_BACK_OFF)
-                delay = max(back_off, failure.retry_after)
+                delay = max(back_off, failure.retry_after, self.gap)
                 self.warn(f"{failure}; trying again in {delay:.0f} s")
                 self.sleep(delay)
                 attempt += 1
@@ -96,7 +96,10 @@ class Fetcher:
             answer = None
         if status == 200:
             if answer is None:
-                raise Unavailable(f"{service} did not answer with JSON")
+                # Open-Meteo has sent its 200 before it meets such a fault.
+                fault = re.search(rb"Unexpected error while streaming data.*", body)
+                cause = f": {fault[0].decode(errors='replace')}" if fault else ""
+                raise Unavailable(_without_secrets(f"{service} did not answer with JSON{cause}", url)[:400])
             return answer
         fields = answer if isinstance(answer, dict) else {}
         said = [str(fields[key]) for key in ("code", "message", "reason") if fields.get(key)]
@@ -150,10 +153,16 @@ def _seconds_until(retry_after: str) -> float:
         seconds = mktime_tz(date) - time.time() if date else float(retry_after)
     except (ValueError, OverflowError):
         return 0
-    return min(seconds, _LONGEST_RETRY_AFTER) if seconds > 0 else 0
+    return min(seconds, DAY) if seconds > 0 else 0
 
 
 def _quota_pause(message: str) -> float:
     """Open-Meteo names the quota that is used up instead of giving the header."""
     quota = re.search(r"(Minutely|Hourly|Daily) API request limit", message)
-    return 0 if quota is None else 60 if quota[1] == "Minutely" else 3600
+    if quota is None:
+        return 0
+    if quota[1] == "Minutely":
+        return MINUTE
+    # The counts are cleared within the first minute of each hour and day of UTC.
+    period = HOUR if quota[1] == "Hourly" else DAY
+    return period - (time.time() - MINUTE) % period

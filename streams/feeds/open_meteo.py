@@ -1,14 +1,13 @@
 """Translates Open-Meteo's forecasts into `weather` events."""
 
 from collections.abc import Callable, Iterator
-from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from yarl import URL
 
 from ...models.times import HOUR, Moment
 from . import credits
-from .batch import Batch, FeedError, is_number
+from .batch import Batch, FeedError, is_number, stamp
 
 DEFAULT_URL = "https://api.open-meteo.com"
 CUSTOMER_URL = "https://customer-api.open-meteo.com"
@@ -34,12 +33,12 @@ class _Span(NamedTuple):
 
 
 def forecast_url(base: URL, lat: float, lon: float, hours: int, quarter_hours: bool, key: str | None) -> URL:
-    # A value describes the step before it, so covering the last hour takes one value more.
+    # The first value is for the last step that has ended, and the second for one that is partly over.
     query = {"latitude": f"{lat:.4f}", "longitude": f"{lon:.4f}", "hourly": ",".join(_VARIABLES)}
-    query |= {"forecast_hours": str(hours + 1), "timeformat": "unixtime", "timezone": "GMT"}
+    query |= {"forecast_hours": str(hours + 2), "timeformat": "unixtime", "timezone": "GMT"}
     if quarter_hours:
         query["minutely_15"] = "precipitation,temperature_2m,wind_speed_10m"
-        query["forecast_minutely_15"] = str(4 * min(hours, 6) + 1)
+        query["forecast_minutely_15"] = str(4 * min(hours, 6) + 2)
     if key:
         query["apikey"] = key
     url = base / "v1/forecast" if base.path == "/" else base
@@ -56,20 +55,14 @@ def translate(answer: Any, region: str, now: float) -> Batch:
     batch = Batch()
     spans = list(_spans(answer, "minutely_15", HOUR / 4, batch))
     spans = _merged(spans, list(_spans(answer, "hourly", HOUR, batch)))
-    spans = spans or list(_spans(_current_as_series(answer), "current", _interval(answer), batch))
     if not spans:
         raise FeedError("; ".join(["the answer has no rain, temperature or wind", *batch.warnings[:1]]))
-    batch.summary = f"Weather until {_stamp(spans[-1].end)}"
+    batch.summary = f"Weather until {stamp(spans[-1].end)}"
     for begin, end, fields in spans:
-        head = {
-            "type": "weather",
-            "region": region,
-            "time": _stamp(now),
-            "from": _stamp(begin),
-            "until": _stamp(end),
-        }
+        head = {"type": "weather", "region": region, "time": stamp(now)}
+        head |= {"from": stamp(begin), "until": stamp(end)}
         rounded = {field: round(value, 3) for field, value in fields.items()}
-        batch.add(head | rounded | {"meta": credits.OPEN_METEO}, f"the weather until {_stamp(end)}")
+        batch.add(head | rounded | {"meta": credits.OPEN_METEO}, f"the weather until {stamp(end)}")
     return batch
 
 
@@ -128,21 +121,3 @@ def _merged(quarters: list[_Span], hours: list[_Span]) -> list[_Span]:
             finer = spans[begin].fields if begin in spans else {}
             spans[begin] = _Span(begin, begin + HOUR / 4, hour.fields | finer)
     return [spans[begin] for begin in sorted(spans)]
-
-
-def _current_as_series(answer: dict[str, Any]) -> dict[str, Any]:
-    current = answer.get("current")
-    return (
-        answer | {"current": {name: [value] for name, value in current.items()}}
-        if isinstance(current, dict)
-        else {}
-    )
-
-
-def _interval(answer: dict[str, Any]) -> float:
-    seconds = current.get("interval") if isinstance(current := answer.get("current"), dict) else None
-    return seconds if isinstance(seconds, int) and 0 < seconds <= 24 * HOUR else HOUR / 4
-
-
-def _stamp(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds, UTC).isoformat()

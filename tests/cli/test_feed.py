@@ -1,3 +1,5 @@
+"""The services' answers are invented."""
+
 import json
 import os
 import subprocess
@@ -67,6 +69,7 @@ def test_the_weather_is_asked_for_amid_the_places_and_printed(feed):
     assert (url.path, query["apikey"]) == ("/v1/forecast", "s3cret")
     assert (query["latitude"][:5], query["longitude"][:4]) == ("48.87", "2.77")
     assert "Open-Meteo.com" in done.stderr and "s3cret" not in done.stderr
+    assert "Licence: https://creativecommons.org/licenses/by/4.0/" in done.stderr
 
 
 def test_travel_times_are_between_the_regions_present_pois(feed, tmp_path):
@@ -79,6 +82,7 @@ def test_travel_times_are_between_the_regions_present_pois(feed, tmp_path):
     rows = {event["origin"]: event["minutes"] for event in map(json.loads, done.stdout.splitlines())}
     assert rows == {"a": {"b": 1.5}, "b": {"a": 1.5}}
     assert "OpenStreetMap contributors" in done.stderr
+    assert "Fix the map: https://www.openstreetmap.org/fixthemap" in done.stderr
 
 
 def test_a_wrong_park_ends_the_feed_with_its_cause(feed):

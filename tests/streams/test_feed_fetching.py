@@ -1,3 +1,5 @@
+"""The answers are invented; Open-Meteo's messages are worded as in its source."""
+
 import pytest
 from feed_server import SILENCE, Reply, serve
 from yarl import URL
@@ -32,6 +34,33 @@ def test_a_pause_that_the_service_asks_for_is_kept(reply, pause):
     with serve(reply, {}) as service:
         client.get(URL(service.url))
     assert pauses == [pause]
+
+
+@pytest.mark.parametrize(
+    ("quota", "minutes_past_ten", "minutes"),
+    [("Hourly", 50, 11), ("Hourly", 0.5, 0.5), ("Daily", 50, 13 * 60 + 11)],  # to 11:01, 10:01 and 00:01
+)
+def test_a_used_up_quota_is_waited_for_until_it_is_cleared(monkeypatch, quota, minutes_past_ten, minutes):
+    monkeypatch.setattr("time.time", lambda: 1780394400 + 60 * minutes_past_ten)
+    client, _ = fetcher(retries=0)
+    reply = Reply(429, {"error": True, "reason": f"{quota} API request limit exceeded."})
+    with serve(reply) as service, pytest.raises(Unavailable) as failure:
+        client.get(URL(service.url))
+    assert failure.value.retry_after == 60 * minutes
+
+
+def test_a_fault_in_the_middle_of_an_answer_is_named():
+    client, _ = fetcher(retries=0)
+    reply = Reply(200, b'{"latitude":48Unexpected error while streaming data: timeoutReached s3cret')
+    with serve(reply) as service, pytest.raises(Unavailable, match=r"data: timeoutReached \*\*\*$"):
+        client.get(URL(service.url).with_query(apikey="s3cret"))
+
+
+def test_a_second_try_is_spaced_like_any_request():
+    client, pauses = fetcher(gap=30)
+    with serve(Reply(503), {}) as service:
+        client.get(URL(service.url))
+    assert pauses == [30]
 
 
 def test_requests_are_spaced():

@@ -1,10 +1,13 @@
+"""The values are invented, except in the tests of saved answers."""
+
 import json
 from datetime import datetime, timedelta, timezone
 
 import pytest
+from yarl import URL
 
 from retour.streams.feeds.batch import FeedError
-from retour.streams.feeds.open_meteo import translate
+from retour.streams.feeds.open_meteo import forecast_url, translate
 
 NOW = 1780394400  # 2026-06-02T10:00Z
 
@@ -33,6 +36,25 @@ def test_rain_belongs_to_the_preceding_hour_and_a_gap_is_not_dry():
         ("10:00", "11:00", 4.2, 0.8, 19),
         ("11:00", "12:00", None, None, 22),
     ]
+
+
+@pytest.mark.parametrize(("hours", "quarter_hours"), [(1, False), (1, True), (48, True), (360, False)])
+def test_the_forecast_reaches_as_far_as_asked_late_in_an_hour(hours, quarter_hours):
+    now = NOW + 50 * 60
+    query = forecast_url(URL("http://127.0.0.1"), 48, 2, hours, quarter_hours, None).query
+    assert int(query["forecast_hours"]) <= 16 * 24  # the service's limit
+
+    def series(count, step):
+        """The service counts from the start of the present step."""
+        times = [now - now % step + index * step for index in range(int(query.get(count, 0)))]
+        return {"time": times, "precipitation": [1] * len(times)}
+
+    answer = {"hourly": series("forecast_hours", 3600), "minutely_15": series("forecast_minutely_15", 900)}
+    sent = translate(answer, "r", now).events
+    ends = {e["rain_mm_per_hour"]: datetime.fromisoformat(e["until"]).timestamp() for e in sent}
+    assert max(ends.values()) >= now + hours * 3600
+    if quarter_hours:  # their 1 mm is 4 mm an hour
+        assert ends[4] >= now + min(hours, 6) * 3600
 
 
 def test_local_times_and_other_units_are_converted():
