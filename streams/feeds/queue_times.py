@@ -1,7 +1,7 @@
 """Translates Queue-Times' answers into `availability` and `queue` events."""
 
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC
 from difflib import get_close_matches
 from typing import Any
 
@@ -11,7 +11,7 @@ from ...models.places import Place
 from ...models.places.words import fold, tidy
 from ...models.times import HOUR, Moment
 from . import credits
-from .batch import Batch, FeedError, objects
+from .batch import Batch, FeedError, objects, stamp
 from .ride_matching import match_rides
 
 # The feed does not tell a breakdown from a closure. One that lasts longer than this is a closure.
@@ -62,6 +62,8 @@ class RideTranslator:
         batch.summary = f"{len(pois)} of {len(rides)} rides matched"
         times = {ride: _updated(fields, now) for ride, fields in rides.items()}
         newest = max(times.values(), default=now)
+        if now - newest > _STALE:
+            batch.warnings.append(f"the service has no reading of this park since {stamp(newest)}")
         park_is_open = 2 * sum(fields.get("is_open") is True for fields in rides.values()) >= len(rides)
         self._last_open = {ride: time for ride, time in self._last_open.items() if ride in rides}
         for ride, poi in pois.items():
@@ -81,8 +83,7 @@ class RideTranslator:
         return batch
 
     def _event(self, kind: str, poi: str, time: float, **fields: Any) -> dict[str, Any]:
-        stamp = datetime.fromtimestamp(time, UTC).isoformat()
-        head = {"type": kind, "region": self._region, "time": stamp, "poi": poi}
+        head = {"type": kind, "region": self._region, "time": stamp(time), "poi": poi}
         return head | fields | {"meta": credits.QUEUE_TIMES}
 
 

@@ -9,7 +9,7 @@ from ...models.places import Place
 from ...models.places.words import fold
 
 _SPONSOR = re.compile(r"\b(presented|sponsored|hosted) by .*|\bpresente par .*")
-_SIDE_QUEUE = re.compile(r"single rider|virtual (line|queue)|fast ?pass|lightning lane")
+_SIDE_QUEUE = re.compile(r"single ?rider|virtual (line|queue)|fast ?pass|lightning lane")
 
 
 def _exact(name: str) -> str:
@@ -68,14 +68,15 @@ def match_rides(
     taken = set(matched.values())
     names = {fold(place.name): place for place in places if place.name and place.poi not in taken}
     for ride, name in rides.items():
-        if ride not in matched:
-            near = [names[key] for key in get_close_matches(fold(name), names, 1, 0.7)]
-            hint = (
-                f"if it is {near[0].name!r}, add --map {ride}={near[0].poi}"
-                if near
-                else f"see --map {ride}=POI"
-            )
-            warnings.append(f"unmatched ride {ride}, {name}: {hint}")
+        if ride in matched:
+            continue
+        if _SIDE_QUEUE.search(fold(name)):  # the nearest name is its ride's, whose wait is another
+            hint = f"it is a side queue, which --map {ride}= silences"
+        elif near := [names[key] for key in get_close_matches(fold(name), names, 1, 0.7)]:
+            hint = f"if it is {near[0].name!r}, add --map {ride}={near[0].poi}"
+        else:
+            hint = f"see --map {ride}=POI"
+        warnings.append(f"unmatched ride {ride}, {name}: {hint}")
     return {ride: poi for ride, poi in matched.items() if poi}, warnings
 
 

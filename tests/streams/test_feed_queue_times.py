@@ -1,4 +1,7 @@
+"""The values are invented, except in the tests of saved answers."""
+
 import json
+from datetime import datetime
 
 import pytest
 from feed_server import ride
@@ -24,7 +27,7 @@ def test_a_shut_ride_gives_no_wait_and_an_unknown_wait_is_not_zero():
         "lands": [{"rides": [ride(1, "A", wait=35), ride(2, "B", is_open=False, wait=0)]}],
         "rides": [ride(3, "C", wait=0), ride(4, "D", wait=None), ride(5, "E", wait=-1)],
     }
-    batch = RideTranslator("park", {}).translate(answer, places(*"ABCDE"), NOW)
+    batch = RideTranslator("park", {}).translate(answer, places(*"ABCDE"), NOW - 12 * 3600)
     assert facts(batch) == [
         *[("a", "open"), ("a", 35), ("b", "closed"), ("c", "open"), ("c", 0)],
         *[("d", "open"), ("d", None), ("e", "open")],
@@ -53,6 +56,12 @@ def test_a_ride_shut_since_an_earlier_day_is_closed_today():
     assert (closed["status"], closed["time"]) == ("closed", "2026-06-02T10:00:00+00:00")
 
 
+def test_a_park_whose_readings_have_stopped_is_reported_and_they_keep_their_time():
+    batch = RideTranslator("park", {}).translate({"rides": [ride(1, "A")]}, places("A"), NOW)
+    assert batch.warnings == ["the service has no reading of this park since 2026-06-02T10:00:00+00:00"]
+    assert {event["time"] for event in batch.events} == {"2026-06-02T10:00:00+00:00"}
+
+
 @pytest.mark.parametrize(
     ("name", "poi", "is_match"),
     [
@@ -61,6 +70,7 @@ def test_a_ride_shut_since_an_earlier_day_is_closed_today():
         ("The Comète, presented by Acme", "Comete", True),
         ("Comet: The Ride", "Comet", True),
         ("Comet - Single Rider", "Comet", False),
+        ("Comet (SingleRider)", "Comet", False),
         ("Comet: Launch", "Comet: Landing", False),
         ("Comet 2", "Comet", False),
     ],
@@ -69,6 +79,12 @@ def test_names_match_through_spelling_but_are_never_guessed(name, poi, is_match)
     matched, warnings = match_rides({"7": name}, places(poi), {})
     assert matched == ({"7": poi.lower()} if is_match else {})
     assert [name in warning and "--map 7=" in warning for warning in warnings] == [True] * (not is_match)
+
+
+def test_a_single_rider_queue_is_not_offered_as_its_ride():
+    name = "The Great Comet of the Northern Sky"
+    _, [warning] = match_rides({"7": f"{name} Single Rider"}, places(name), {})
+    assert warning.endswith("it is a side queue, which --map 7= silences")
 
 
 def test_namesakes_wait_for_the_users_choice():
@@ -83,7 +99,8 @@ def test_the_saved_answers_give_every_ride(shared, file, count):
     answer = json.loads((shared / f"data/feeds/queue-times-{file}.json").read_bytes())
     rides = answer["rides"] + [each for land in answer["lands"] for each in land["rides"]]
     pois = [Place(str(each["id"]), each["name"].replace("™", "").upper(), 48, 2) for each in rides]
-    batch = RideTranslator("park", {}).translate(answer, pois, NOW)
+    saved_at = datetime.fromisoformat(rides[0]["last_updated"]).timestamp() + 300
+    batch = RideTranslator("park", {}).translate(answer, pois, saved_at)
     expected = {(str(each["id"]), "open" if each["is_open"] else "closed") for each in rides}
     expected |= {(str(each["id"]), each["wait_time"]) for each in rides if each["is_open"]}
     assert (len(rides), set(facts(batch)), batch.warnings) == (count, expected, [])
