@@ -1,4 +1,4 @@
-"""A stand-in for the live services, on loopback."""
+"""A stand-in for the live services, on loopback. Its values are invented."""
 
 import json
 import threading
@@ -10,6 +10,8 @@ from urllib.parse import parse_qs, urlsplit
 
 SILENCE = object()
 """An answer that never comes."""
+HANG_UP = object()
+"""The connection is closed without an answer."""
 
 
 class Reply(NamedTuple):
@@ -31,6 +33,8 @@ def serve(*answers):
                 ended.wait(10)
                 return
             answer = answer(self.path) if callable(answer) else answer
+            if answer is HANG_UP:
+                return
             status, body, headers = answer if isinstance(answer, Reply) else Reply(200, answer)
             self.send_response(status)
             for name, value in (headers or {}).items():
@@ -56,8 +60,8 @@ def ride(number, name, is_open=True, wait=10, at="10:00"):
     return {"id": number, "name": name, "is_open": is_open, "wait_time": wait, "last_updated": updated}
 
 
-def osrm(seconds, limit=100, moved=lambda lon, lat: 3):
-    """Follows OSRM's grammar and limit. `seconds` takes two (longitude, latitude) pairs."""
+def osrm(seconds, limit=100, moved=lambda lon, lat: 0, radius=float("inf")):
+    """Follows OSRM's grammar and limits. `seconds` takes two (longitude, latitude) pairs; `moved` is metres."""
 
     def answer(path):
         url = urlsplit(path)
@@ -67,10 +71,14 @@ def osrm(seconds, limit=100, moved=lambda lon, lat: 3):
             [points[int(index)] for index in query[end][0].split(";")] if end in query else points
             for end in ("sources", "destinations")
         )
-        if "%" in path or len(points) < 2:
-            return Reply(400, {"code": "InvalidQuery"})
+        if len(points) < 2:
+            return Reply(400, {"code": "InvalidOptions"})
         if len(sources) * len(destinations) > limit**2:
             return Reply(400, {"code": "TooBig", "message": "Too many table coordinates"})
+        for index, point in enumerate(points):
+            if moved(*point) > radius:
+                message = f"Could not find a matching segment for coordinate {index}"
+                return Reply(400, {"code": "NoSegment", "message": message})
         return {
             "code": "Ok",
             "durations": [[seconds(a, b) for b in destinations] for a in sources],

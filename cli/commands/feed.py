@@ -153,16 +153,13 @@ def osrm(
     bar = Progress(
         console=Console(stderr=True), transient=True, redirect_stdout=False, disable=not sys.stderr.isatty()
     )
-    told: set[str] = set()
     legs = blocked = 0
     with destination(connection, printing) as send, bar:
         _credit(credits.OSRM)
         task = bar.add_task("Travel times", total=len(pois))
         for done, batch in reader.batches(pois, region, datetime.now(UTC).isoformat()):
             for warning in batch.warnings:
-                if warning not in told:
-                    warn(warning)
-            told.update(batch.warnings)
+                warn(warning)
             send(batch)
             minutes = [cell for event in batch.events for cell in event["minutes"].values()]
             legs, blocked = legs + len(minutes), blocked + minutes.count(None)

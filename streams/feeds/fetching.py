@@ -1,6 +1,7 @@
 """Gets JSON over HTTP, backing off while a service is slow, busy or broken."""
 
 import asyncio
+import errno
 import json
 import os
 import random
@@ -21,6 +22,7 @@ from .batch import FeedError
 _HEADERS = {"User-Agent": "retour (tour re-planner)", "Accept": "application/json"}
 _MOST_BYTES = 64 * 2**20
 _LONGEST_BACK_OFF = 60.0
+_LONG_ADDRESS = 7500  # with the headers, near the 8 KB that is OSRM's lowest limit
 
 
 class Unavailable(FeedError):
@@ -34,9 +36,9 @@ class Unavailable(FeedError):
 class Refused(FeedError):
     """The service found fault with the request, so repeating it is of no use."""
 
-    def __init__(self, message: str, status: int, code: Any) -> None:
-        super().__init__(message)
-        self.status, self.code = status, code
+
+class TooLarge(Refused):
+    """A smaller request may be answered."""
 
 
 def service_url(text: str) -> URL:
@@ -83,12 +85,15 @@ class Fetcher:
                 self._free_at = time.monotonic() + self.gap
 
     def _get_once(self, url: URL) -> Any:
-        service = url.origin()
+        service, is_long = url.origin(), len(url.raw_path_qs) > _LONG_ADDRESS
         try:
             status, retry_after, body = asyncio.run(self._request(url))
         except TimeoutError:
             raise Unavailable(f"{service} did not answer within {self.timeout:g} s") from None
         except (aiohttp.ClientError, OSError, ValueError) as failure:
+            # Past its limit, OSRM closes the connection without a word.
+            if is_long and _is_hang_up(failure):
+                raise TooLarge(f"{service} hung up on an address of {len(url.raw_path_qs):,} bytes") from None
             raise Unavailable(f"no answer from {service}: {_cause(failure)}") from None
         try:
             answer = json.loads(body)
@@ -107,9 +112,10 @@ class Fetcher:
         if status in (408, 425, 429) or status >= 500:
             wait = _seconds_until(retry_after) or _quota_pause(message)
             raise Unavailable(message + (f" and asks for a pause of {wait:.0f} s" if wait else ""), wait)
-        raise Refused(
-            message + (f" for {url.path[:80]}" if status == 404 else ""), status, fields.get("code")
-        )
+        code = fields.get("code")
+        if status in (413, 414, 431) or code == "TooBig" or (status == 400 and is_long and not code):
+            raise TooLarge(message)
+        raise Refused(message + (f" for {url.path[:80]}" if status == 404 else ""))
 
     async def _request(self, url: URL) -> tuple[int, str, bytes]:
         timeout = aiohttp.ClientTimeout(total=self.timeout)
@@ -123,6 +129,11 @@ class Fetcher:
                 if len(body) > _MOST_BYTES:
                     raise Unavailable(f"it sent more than {_MOST_BYTES >> 20} MB")
             return response.status, response.headers.get("Retry-After", ""), bytes(body)
+
+
+def _is_hang_up(failure: Exception) -> bool:
+    is_reset = isinstance(failure, OSError) and failure.errno in (errno.ECONNRESET, errno.EPIPE)
+    return is_reset or isinstance(failure, aiohttp.ServerDisconnectedError)
 
 
 def _cause(failure: Exception) -> str:

@@ -1,6 +1,7 @@
 """Translates the tables of an OSRM server into `travel` events."""
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from statistics import median
 from typing import Any
 
@@ -8,87 +9,51 @@ from yarl import URL
 
 from ...models.limits import MAX_EVENT_BYTES, MAX_ID_LENGTH
 from ...models.places import Place
-from ...models.travel import distance_km
+from ...models.travel import Spot, distance_km
 from . import credits
-from .batch import Batch, FeedError, is_number, objects
-from .fetching import Refused
+from .batch import Batch, FeedError
+from .fetching import Refused, TooLarge
+from .osrm_table import Legs, Table, read_table, table_points, table_url
 
-Legs = dict[str, dict[str, float | None]]
-"""Minutes by origin and destination."""
-
-_FARTHEST_FROM_A_WAY = 1000  # metres
-_FASTEST_WALK = 8  # km/h
+_WALK = 5  # km/h, as in OSRM's foot profile
+_FASTEST_WALK = 8
 # Under the size limit even with the longest ids in four-byte letters.
 _DESTINATIONS_PER_EVENT = MAX_EVENT_BYTES // (5 * MAX_ID_LENGTH)
-
-
-def table_url(base: URL, profile: str, sources: Sequence[Place], destinations: Sequence[Place]) -> URL:
-    same = sources == destinations
-    points = [*sources] if same else [*sources, *destinations]
-    path = f"table/v1/{profile}/" + ";".join(f"{place.lon:.6f},{place.lat:.6f}" for place in points)
-    query = [base.raw_query_string] if base.query else []
-    if not same:
-        query.append("sources=" + ";".join(map(str, range(len(sources)))))
-        query.append("destinations=" + ";".join(map(str, range(len(sources), len(points)))))
-    # OSRM's grammar has bare semicolons, which a URL library would escape.
-    return URL(f"{base.with_query(None) / path}?{'&'.join([*query, 'annotations=duration'])}", encoded=True)
-
-
-def read_table(
-    answer: Any, sources: Sequence[Place], destinations: Sequence[Place]
-) -> tuple[Legs, list[str]]:
-    """The legs of one answer, and warnings. Null stays null: there is no way through."""
-    if not isinstance(answer, dict) or answer.get("code") != "Ok":
-        said = f"{answer.get('code')}: {answer.get('message')}" if isinstance(answer, dict) else "no table"
-        raise FeedError(f"OSRM answered {said}")
-    rows = answer.get("durations")
-    widths = [len(row) if isinstance(row, list) else 0 for row in rows] if isinstance(rows, list) else []
-    if not isinstance(rows, list) or widths != [len(destinations)] * len(sources):
-        raise FeedError(f"OSRM's table is not the {len(sources)} by {len(destinations)} that was asked for")
-    strays = _strays(answer.get("sources"), sources) | _strays(answer.get("destinations"), destinations)
-    warnings = [
-        f"{poi} is {km:,.1f} km from the server's map, so its legs stay estimates"
-        for poi, km in strays.items()
-    ]
-    legs: Legs = {}
-    for source, row in zip(sources, rows, strict=True):
-        for destination, seconds in zip(destinations, row, strict=True):
-            if source.poi == destination.poi or source.poi in strays or destination.poi in strays:
-                continue
-            if seconds is None or (is_number(seconds) and 0 <= seconds <= 6_000_000):
-                legs.setdefault(source.poi, {})[destination.poi] = seconds and round(seconds / 60, 3)
-            else:
-                warnings.append(f"the leg from {source.poi} to {destination.poi} is left out: {seconds!r} s")
-    return legs, warnings
 
 
 class TableReader:
     """Reads the legs between all places in tables that the server takes, halving them if it objects."""
 
     def __init__(self, get: Callable[[URL], Any], base: URL, profile: str, table_size: int) -> None:
-        if not (profile.isascii() and profile.isalnum()):
+        if not re.fullmatch(r"\w[\w.~:-]*", profile, re.ASCII):
             raise FeedError(f"--profile {profile!r} must be one word, such as foot, bike or car")
         self._get, self._base, self._profile, self._size = get, base, profile, table_size
+        self._off_map: set[str] = set()  # the POIs that the server has refused
 
     def batches(self, places: Sequence[Place], region: str, time: str) -> Iterator[tuple[int, Batch]]:
-        """The events of a few origins at a time, with the number of origins done so far."""
+        """The events of a few origins at a time, with the number of origins done. No warning comes twice."""
+        spots = {place.poi: place.spot for place in places}
+        told: set[str] = set()
         done = 0
         while done < len(places):
             sources = places[done : done + self._size]
             try:
-                legs, warnings = self._rows(sources, places)
-            except Refused as refusal:
-                if self._size == 1 or (refusal.code != "TooBig" and refusal.status not in (413, 414)):
+                legs, moved_km, warnings = self._rows(sources, places)
+            except TooLarge:
+                if self._size == 1:
                     raise
                 self._size = max(1, min(self._size, len(places)) // 2)
                 continue
-            if self._profile in ("foot", "walk", "walking") and _speed(legs, places) > _FASTEST_WALK:
+            for poi in sorted(self._off_map):
+                warnings.append(f"{poi} is off the server's map, so its legs stay estimates")
+            if self._profile.startswith(("foot", "walk")) and _speed(legs, spots) > _FASTEST_WALK:
                 warnings.append(
                     "these times are too fast for walking: a server's mode is fixed by its map data"
                 )
-            batch = Batch(warnings=warnings)
+            batch = Batch(warnings=[warning for warning in dict.fromkeys(warnings) if warning not in told])
+            told.update(warnings)
             for origin, row in legs.items():
-                cells = list(row.items())
+                cells = list(_door_to_door(origin, row, moved_km, spots))
                 for at in range(0, len(cells), _DESTINATIONS_PER_EVENT):
                     event = {"type": "travel", "region": region, "time": time, "origin": origin}
                     minutes = dict(cells[at : at + _DESTINATIONS_PER_EVENT])
@@ -96,33 +61,50 @@ class TableReader:
             done += len(sources)
             yield done, batch
 
-    def _rows(self, sources: Sequence[Place], places: Sequence[Place]) -> tuple[Legs, list[str]]:
-        legs: Legs = {}
-        warnings: list[str] = []
+    def _rows(self, sources: Sequence[Place], places: Sequence[Place]) -> Table:
+        whole = Table({}, {}, [])
         for at in range(0, len(places), self._size):
-            destinations = places[at : at + self._size]
-            if len(sources) == 1 and sources == destinations:
-                continue  # OSRM refuses a table of one point
-            answer = self._get(table_url(self._base, self._profile, sources, destinations))
-            part, remarks = read_table(answer, sources, destinations)
-            warnings += remarks
-            for origin, row in part.items():
-                legs.setdefault(origin, {}).update(row)
-        return legs, list(dict.fromkeys(warnings))
+            part = self._table(sources, places[at : at + self._size])
+            whole.moved_km.update(part.moved_km)
+            whole.warnings.extend(part.warnings)
+            for origin, row in part.legs.items():
+                whole.legs.setdefault(origin, {}).update(row)
+        return whole
+
+    def _table(self, sources: Sequence[Place], destinations: Sequence[Place]) -> Table:
+        while True:
+            sources = [place for place in sources if place.poi not in self._off_map]
+            destinations = [place for place in destinations if place.poi not in self._off_map]
+            points = table_points(sources, destinations)
+            if not sources or not destinations or len(points) == 1:  # OSRM refuses a table of one point
+                return Table({}, {}, [])
+            try:
+                answer = self._get(table_url(self._base, self._profile, sources, destinations))
+            except Refused as refusal:
+                # A server with a --default-radius refuses the whole table for one point beyond it.
+                named = re.search(r"NoSegment: .* coordinate (\d+)", str(refusal))
+                if named is None or int(named[1]) >= len(points):
+                    raise
+                self._off_map.add(points[int(named[1])].poi)
+            else:
+                return read_table(answer, sources, destinations)
 
 
-def _strays(waypoints: Any, places: Sequence[Place]) -> dict[str, float]:
-    """The server moves a point onto its map however far that is, and then times the wrong journey."""
-    moved = zip(places, (waypoint.get("distance", 0) for waypoint in objects(waypoints)), strict=False)
-    return {
-        place.poi: metres / 1000
-        for place, metres in moved
-        if is_number(metres) and metres > _FARTHEST_FROM_A_WAY
-    }
+def _door_to_door(
+    origin: str, row: Mapping[str, float | None], moved_km: Mapping[str, float], spots: Mapping[str, Spot]
+) -> Iterator[tuple[str, float | None]]:
+    """Adds the walks to and from the map's ways, which the server does not time."""
+    for poi, minutes in row.items():
+        if minutes is None:
+            yield poi, None
+            continue
+        km = moved_km.get(origin, 0) + moved_km.get(poi, 0)
+        # Neighbours far from any way need not walk out to it and back.
+        km = km and min(km, distance_km(spots[origin], spots[poi]))
+        yield poi, round(minutes + 60 * km / _WALK, 3)
 
 
-def _speed(legs: Legs, places: Sequence[Place]) -> float:
+def _speed(legs: Legs, spots: Mapping[str, Spot]) -> float:
     """The typical km/h as the crow flies."""
-    at = {place.poi: place.spot for place in places}
     sample = [(a, b, minutes) for a, row in legs.items() for b, minutes in list(row.items())[:20] if minutes]
-    return median([60 * distance_km(at[a], at[b]) / minutes for a, b, minutes in sample] or [0])
+    return median([60 * distance_km(spots[a], spots[b]) / minutes for a, b, minutes in sample] or [0])
