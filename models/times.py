@@ -77,11 +77,9 @@ def instant(value: Any) -> float:
     return moment.seconds
 
 
-@lru_cache(maxsize=1 << 16)
 def local_datetime(seconds: int, zone: tzinfo) -> datetime:
     """The time with a fixed offset, so that it subtracts and compares rightly over a clock change."""
-    local = datetime.fromtimestamp(seconds, zone)
-    return local.replace(tzinfo=_fixed_zone(local.utcoffset()), fold=0)
+    return datetime.fromtimestamp(seconds, _fixed_zone(datetime.fromtimestamp(seconds, zone).utcoffset()))
 
 
 @lru_cache

@@ -21,7 +21,6 @@ P:{s:N}:forgotten      Bloom filter of the KEYs that have expired, none with a r
 """
 
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Literal, NamedTuple, cast
 from urllib.parse import unquote
 
@@ -76,7 +75,6 @@ class Keys:
         return f"{self._prefix}:{{s:{shard}}}:tour:{key}"
 
 
-@lru_cache(maxsize=1 << 15)
 def shard_of(key: str, shards: int) -> int:
     """The partition that Kafka's default partitioner gives the key."""
     return (murmur2(key.encode()) & 0x7FFFFFFF) % shards
