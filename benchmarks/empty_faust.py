@@ -6,7 +6,6 @@ Usage: python benchmarks/empty_faust.py relay|count --port PORT
 
 import asyncio
 import sys
-import tempfile
 from typing import Any
 
 from aiohttp import web
@@ -18,7 +17,7 @@ from retour.streams.worker.agents import create_app
 
 async def main(kind: str, port: int) -> None:
     connection, seen = Connection.from_environment(), [0]
-    app = create_app(Connection.from_environment(prefix="empty"), "empty", tempfile.mkdtemp())
+    app = create_app(Connection.from_environment(prefix="empty"), "empty")
 
     async def nothing(*_: Any) -> dict[Any, int]:
         return {}

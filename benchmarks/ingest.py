@@ -4,7 +4,9 @@ Usage: python benchmarks/ingest.py DAY.jsonl [--events N]
 """
 
 import argparse
+import os
 import random
+import signal
 import time
 from pathlib import Path
 
@@ -17,7 +19,7 @@ TOURS = 100
 def seconds_to_take(service: Service, count: int) -> float:
     """The service is paused while its backlog is sent, so that the sender takes no CPU from it."""
     began = time.perf_counter()
-    service.resume()
+    os.kill(service.pid, signal.SIGCONT)
     while service.metric("retour_events_total") < count:
         time.sleep(0.1)
     return time.perf_counter() - began
@@ -33,7 +35,7 @@ def measure(park: Park, kind: str, count: int) -> tuple[float, float]:
         backlog = [
             park.event("queue", poi=rng.choice(pois), wait_minutes=rng.randrange(60)) for _ in range(count)
         ]
-        service.pause()
+        os.kill(service.pid, signal.SIGSTOP)
         servers.producer.send_all(backlog)
         rate = count / seconds_to_take(service, len(setting) + count)
         return rate, (service.metric("retour_replans_total") - replans) / TOURS

@@ -136,17 +136,6 @@ class Process:
             self._child.kill()
             self._child.wait()
 
-    def restart(self) -> None:
-        self.stop()
-        self.start()
-
-    def pause(self) -> None:
-        """Freezes it: connections stay open and nothing is answered."""
-        os.kill(self.pid, signal.SIGSTOP)
-
-    def resume(self) -> None:
-        os.kill(self.pid, signal.SIGCONT)
-
     def __enter__(self) -> Self:
         return self.start()
 

@@ -38,8 +38,9 @@ class RedisServer(Process):
         self.url = f"redis://{LOOPBACK}:{self.port}/0"
         (folder / "redis").mkdir(parents=True, exist_ok=True)
         command = [_redis_program(), "--bind", LOOPBACK, "--port", str(self.port), "--dir", folder / "redis"]
-        command += ["--appendonly", "yes", "--save", "", "--locale-collate", "C", *options]
-        super().__init__("Redis server", command, folder / "logs/redis.log", self._has_loaded)
+        command += ["--appendonly", "yes", "--save", "", *options]
+        environment = os.environ | {"LC_ALL": "C"}  # it will not start in a locale that is not installed
+        super().__init__("Redis server", command, folder / "logs/redis.log", self._has_loaded, environment)
 
     def _has_loaded(self) -> bool:
         return answer(self.port, b"PING\r\n").startswith((b"+PONG", b"-NOAUTH"))

@@ -113,7 +113,9 @@ class Connection:
     def redis_options(self) -> dict[str, Any]:
         """Arguments of redis-py's `from_url`."""
         self.redis_address()
-        options = {"url": self._redis_url(), "username": self.redis_username, "password": self.redis_password}
+        options: dict[str, Any] = {"url": self._redis_url()}
+        options |= {"username": self.redis_username, "password": self.redis_password}
+        options["socket_keepalive"] = not self.redis.startswith("unix://")
         if self.redis_ca_file or self.redis_cert_file:
             if not self.redis.startswith("rediss://"):
                 raise InputError("certificates are set for Redis, so its URL must begin with rediss://")

@@ -47,7 +47,7 @@ class ItineraryConsumer:
             connection = Connection.from_environment(kafka=connection)
         self._connection = connection
         self._revisions: OrderedDict[tuple[str, str], int] = OrderedDict()
-        count = create_topics(connection)[ITINERARIES]
+        count = create_topics(connection, [ITINERARIES])[ITINERARIES]
         partitions = [kafka.TopicPartition(connection.topic(ITINERARIES), number) for number in range(count)]
         with kafka_faults(connection):
             self._kafka = _PacedConsumer(

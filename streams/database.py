@@ -1,5 +1,6 @@
 """The Redis client, with the scripts, and what the whole deployment has agreed on."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -30,8 +31,9 @@ class Database:
             protocol=2,
             socket_connect_timeout=3,
             socket_timeout=10,
-            socket_keepalive=True,
-            retry=Retry(NoBackoff(), 1),  # for a connection that has gone stale; every write may be repeated
+            retry=Retry(
+                NoBackoff(), 1
+            ),  # for a stale connection; the scripts allow for a repeat
         )
         self.redis: Any = Redis.from_pool(pool)
 
@@ -69,6 +71,10 @@ class Database:
             )
         await self.redis.hset(self.keys.settings, mapping={"format": FORMAT, **ours._asdict()})
 
+    async def reconnect(self) -> None:
+        """After a failover, open connections lead to a read-only replica, and new ones to the primary."""
+        await self.redis.connection_pool.disconnect(inuse_connections=False)
+
     async def close(self) -> None:
         await self.redis.aclose()
 
@@ -76,4 +82,5 @@ class Database:
 @cache
 def script(name: str) -> str:
     """A script's text. It is sent whole with each batch, so a server that forgets its scripts is no case."""
-    return files("retour.streams").joinpath("scripts", f"{name}.lua").read_text()
+    text = files("retour.streams").joinpath("scripts", f"{name}.lua").read_text()
+    return re.sub(r"(?m)^-- include (\w+)$", lambda line: script(line[1]), text)

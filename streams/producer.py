@@ -26,7 +26,7 @@ class EventProducer:
             connection = Connection.from_environment(kafka=connection)
         self._connection = connection
         self._own = threading.local()
-        create_topics(connection)
+        create_topics(connection, needed=())
         with kafka_faults(connection):
             self._kafka = kafka.KafkaProducer(
                 **connection.kafka_options(),

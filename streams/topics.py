@@ -1,6 +1,7 @@
 """The topics, without their prefix, and their creation."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -15,6 +16,7 @@ kafka: Any = kafka_python  # the type checker's stubs are for version 2
 INPUTS = tuple(dict.fromkeys(TOPIC_OF_TYPE.values()))
 REPLANS, ITINERARIES, REJECTED = "replans", "itineraries", "rejected"
 CONNECT_TIMEOUT_MS = 5000
+_CREATION_SECONDS = 15
 
 
 def _kept(days: float) -> dict[str, str]:
@@ -41,31 +43,49 @@ def route(event: Event) -> tuple[str, str]:
     return TOPIC_OF_TYPE[type_name(event)], f"{event.region}/{about}"
 
 
-def create_topics(connection: Connection) -> dict[str, int]:
-    """Creates the topics that are missing, and gives each topic's number of partitions."""
+def create_topics(connection: Connection, needed: Collection[str] = tuple(CONFIGS)) -> dict[str, int]:
+    """Creates the topics that are missing, and gives each topic's number of partitions.
+
+    Under ACLs a client sees its own topics alone, so only the refusal of a `needed` one is an error.
+    """
     options = connection.kafka_options() | {"bootstrap_timeout_ms": CONNECT_TIMEOUT_MS}
     with kafka_faults(connection), closing(kafka.KafkaAdminClient(**options)) as admin:
         counts = _partition_counts(admin, connection)
-        # The two must match, since one worker serves the same partition of both.
-        shards = counts.get(ITINERARIES) or counts.get(REPLANS) or connection.partitions
-        missing = {
-            connection.topic(name): {
-                "num_partitions": shards if name in (ITINERARIES, REPLANS) else connection.partitions,
-                "replication_factor": connection.replication,
-                "configs": config,
-            }
-            for name, config in CONFIGS.items()
-            if name not in counts
-        }
-        if not missing:
+        if len(counts) == len(CONFIGS):
             return counts
-        for result in admin.create_topics(missing, raise_errors=False)["topics"]:
-            refusal = errors.for_code(result["error_code"])
-            if refusal not in (errors.NoError, errors.TopicAlreadyExistsError):
-                cause = result.get("error_message") or refusal.__name__
-                raise Unreachable(f"Kafka will not create the topic {result['name']}: {cause}")
-        admin.wait_for_topics(list(missing))
-        return _partition_counts(admin, connection)
+        refusals = _create_missing(admin, connection, counts)
+        if name := next((name for name in needed if name in refusals), None):
+            raise Unreachable(f"Kafka will not create the topic {connection.topic(name)}: {refusals[name]}")
+        # A new topic takes a while to reach every broker, and any of them may answer.
+        deadline = time.monotonic() + _CREATION_SECONDS
+        while (
+            late := CONFIGS.keys() - refusals.keys() - (counts := _partition_counts(admin, connection)).keys()
+        ):
+            if time.monotonic() > deadline:
+                raise Unreachable(f"Kafka does not list the new topic {connection.topic(min(late))}")
+            time.sleep(0.1)
+        return counts
+
+
+def _create_missing(admin: Any, connection: Connection, counts: dict[str, int]) -> dict[str, str]:
+    """Returns the cause of each refusal."""
+    # The two must match, since one worker serves the same partition of both.
+    shards = counts.get(ITINERARIES) or counts.get(REPLANS) or connection.partitions
+    missing = {connection.topic(name): name for name in CONFIGS if name not in counts}
+    wanted = {
+        topic: {
+            "num_partitions": shards if name in (ITINERARIES, REPLANS) else connection.partitions,
+            "replication_factor": connection.replication,
+            "configs": CONFIGS[name],
+        }
+        for topic, name in missing.items()
+    }
+    refusals = {}
+    for result in admin.create_topics(wanted, raise_errors=False)["topics"]:
+        refusal = errors.for_code(result["error_code"])
+        if refusal not in (errors.NoError, errors.TopicAlreadyExistsError):
+            refusals[missing[result["name"]]] = result.get("error_message") or refusal.__name__
+    return refusals
 
 
 def _partition_counts(admin: Any, connection: Connection) -> dict[str, int]:

@@ -46,7 +46,7 @@ def worker(
     from ...streams.connection import Unreachable
     from ...streams.log_format import configure_logging
     from ...streams.worker.faults import StartOver
-    from ...streams.worker.run import check_servers, run_worker
+    from ...streams.worker.run import run_worker
     from ...streams.worker.settings import WorkerSettings
     from ..planning import ready_planner
 
@@ -56,10 +56,9 @@ def worker(
     clock = clock or ("event" if local_addresses(connection).get("clock") == "event" else "wall")
     settings = WorkerSettings(clock=clock, host=host, port=port)
     try:
-        check_servers(connection)  # before compiling, so that a wrong address is told at once
-        planner = ready_planner(log.info, method=method)
+        running = run_worker(connection, settings, lambda: ready_planner(log.info, method=method))
         # Not asyncio.run, which would wait for Faust's tasks to end.
-        asyncio.new_event_loop().run_until_complete(run_worker(connection, settings, planner))
+        asyncio.new_event_loop().run_until_complete(running)
     except (StartOver, Unreachable) as cause:
         if isinstance(cause, Unreachable) and not os.environ.get(_RESTARTED):
             raise

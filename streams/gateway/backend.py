@@ -38,7 +38,7 @@ class Backend:
     async def connected(self, followers: Followers) -> AsyncIterator[None]:
         """`followers` are given each itinerary that is published from now on."""
         await self._reader.clock()
-        shards = (await asyncio.to_thread(create_topics, self._connection))[ITINERARIES]
+        shards = (await asyncio.to_thread(create_topics, self._connection, [ITINERARIES]))[ITINERARIES]
         options: dict[str, Any] = self._connection.kafka_options() | {"request_timeout_ms": _PATIENCE * 1000}
         self._producer = AIOKafkaProducer(**options, acks="all")
         consumer = AIOKafkaConsumer(**options, enable_auto_commit=False, auto_offset_reset="latest")

@@ -2,6 +2,7 @@
 -- KEYS: head, events, changes, expiries.
 -- ARGV: born, latest time, received, most POIs, then for each event: subject, packed event, expiry or ''.
 -- Returns the subjects of the new POIs for which there is no room.
+-- include supersedes
 local head, events, changes, expiries = unpack(KEYS)
 redis.call('HSETNX', head, 'born', ARGV[1])
 local held = redis.call('HMGET', head, 'time', 'version', 'pois')
@@ -13,7 +14,7 @@ for i = 5, #ARGV, 3 do
   local is_new_poi = not old and subject:sub(1, 4) == 'poi/'
   if is_new_poi and pois >= tonumber(ARGV[4]) then
     refused[#refused + 1] = subject
-  elseif not old or event:sub(1, 32) > old:sub(1, 32) then
+  elseif supersedes(event, old) then
     version, pois = version + 1, pois + (is_new_poi and 1 or 0)
     redis.call('HSET', events, subject, event)
     redis.call('ZADD', changes, version, subject)

@@ -19,13 +19,17 @@ class _Hint(msgspec.Struct):
     region: str
 
 
-def create_app(connection: Connection, token: str, folder: str) -> Any:
-    """To be called inside the running loop. Faust wants `folder`, and keeps nothing of ours there."""
-    app: Any = faust.App(
+class _App(faust.App):
+    def _create_directories(self) -> None:
+        """They are for Faust's tables, and the worker has none."""
+
+
+def create_app(connection: Connection, token: str) -> Any:
+    """To be called inside the running loop."""
+    app: Any = _App(
         group_name(connection),
         broker=[f"kafka://{address}" for address in connection.brokers()],
         broker_client_id=CLIENT + token,
-        datadir=folder,
         web_enabled=False,
         topic_disable_leader=True,
         topic_allow_declare=False,

@@ -6,13 +6,14 @@ from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 from aiokafka.errors import KafkaError
+from faust.exceptions import ProducerSendError
 from redis.exceptions import RedisError
 
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
-OUTAGES = (RedisError, KafkaError, OSError)  # the last includes time-outs
+OUTAGES = (RedisError, KafkaError, ProducerSendError, OSError)  # the last includes time-outs
 
 
 class StartOver(Exception):

@@ -48,6 +48,8 @@ class Health:
             await asyncio.sleep(_PROBE_EVERY)
             now = self._probed_at = time.monotonic()
             try:
+                if now - self._intake.written_at > _PROBE_EVERY:
+                    await self._parts.database.reconnect()
                 await self._probe()
             except OUTAGES:
                 self._waiting.clear()  # the intake says so, as it meets the same fault

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from ..database import Database, script
 from ..layout import StoredTour, split_key, unpack_tour
+from .faults import Fenced
 
-PAGE = 500
+_PAGE = 500
 _FILTER_BITS = 1 << 20
 
 
@@ -23,6 +24,12 @@ class Loaded(NamedTuple):
     key: str
     tour: StoredTour
     floor: int  # the revisions of a tour with no plan yet start above this
+
+
+class Changes(NamedTuple):
+    since: dict[str, float]  # the tours that have changed, and when Kafka got each one's change
+    unpublished: list[str]
+    has_more: bool
 
 
 class Shard:
@@ -43,7 +50,7 @@ class Shard:
     async def pages(self) -> AsyncIterator[list[str]]:
         """The keys of all its tours."""
         after = "-"
-        while page := await self._redis.zrangebylex(self._own.tours, after, "+", 0, PAGE):
+        while page := await self._redis.zrangebylex(self._own.tours, after, "+", 0, _PAGE):
             yield [key.decode() for key in page]
             after = b"(" + page[-1]
 
@@ -87,9 +94,18 @@ class Shard:
             [key for key, wishes in zip(keys, await reads.execute(), strict=True) if not wishes]
         )
 
-    def take_changes(self, writes: Any) -> None:
-        own = self._own
-        writes.eval(script("take_changes"), 3, own.head, own.changed, own.outbox, self._owner, PAGE)
+    def ask_for_changes(self, writes: Any) -> None:
+        """The reply goes to `read_changes`."""
+        keys = self._own.head, self._own.changed, self._own.outbox
+        writes.eval(script("take_changes"), 3, *keys, self._owner, self._writes, _PAGE)
+
+    def read_changes(self, reply: Any) -> Changes:
+        if reply is None:
+            raise Fenced("another worker has taken a shard over, or a write or its answer is lost")
+        changed, outbox = reply
+        self._writes += bool(changed)
+        since = {key.decode(): float(at) for key, at in zip(changed[::2], changed[1::2], strict=True)}
+        return Changes(since, [key.decode() for key in outbox], _PAGE in (len(since), len(outbox)))
 
     def save(self, writes: Any, plans: Sequence[Plan]) -> None:
         self._writes += 1

@@ -14,7 +14,7 @@ from . import metrics
 from .faults import OUTAGES, Fenced, in_words
 from .outbox import Outbox
 from .parts import Parts
-from .plan_store import PAGE, Loaded, Plan, Shard
+from .plan_store import Loaded, Plan, Shard
 from .recovery import await_ingestion, reconcile
 from .roster import Outcome, Roster
 
@@ -135,21 +135,20 @@ class Planning:
         """Reads the tours that have changed, and returns their regions. Empties the outboxes too."""
         reads, checked_at = self._parts.database.redis.pipeline(transaction=False), time.monotonic()
         for shard in self._shards.values():
-            shard.take_changes(reads)
+            shard.ask_for_changes(reads)
+        replies = zip(self._shards.values(), await reads.execute(), strict=True)
+        changes = {shard: shard.read_changes(reply) for shard, reply in replies}
         regions, unpublished = set[str](), {}
-        replies = list(zip(self._shards.values(), await reads.execute(), strict=True))
-        for shard, reply in replies:
-            if reply is None:
-                raise Fenced("another worker has taken a shard over")
-            if reply[1] and (plans := await shard.stored_plans([key.decode() for key in reply[1]])):
+        for shard, own in changes.items():
+            if own.unpublished and (plans := await shard.stored_plans(own.unpublished)):
                 unpublished[shard] = plans
-            if len(reply[0]) == 2 * PAGE or len(reply[1]) == PAGE:
+            if own.has_more:
                 self._woken.set()
         if unpublished:
             await self._outbox.publish(unpublished, checked_at)
-        for shard, (changed, _) in replies:
-            if since := {k.decode(): float(at) for k, at in zip(changed[::2], changed[1::2], strict=True)}:
-                regions |= self._admit(shard, await shard.load(list(since)), since)
+        for shard, own in changes.items():
+            if own.since:
+                regions |= self._admit(shard, await shard.load(list(own.since)), own.since)
         return regions
 
     def _admit(self, shard: Shard, tours: Sequence[Loaded], since: dict[str, float]) -> set[str]:

@@ -4,9 +4,7 @@ import asyncio
 import gc
 import logging
 import secrets
-import signal
-import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -16,7 +14,7 @@ from ...models.errors import InputError
 from ...planner.live.planner import TourPlanner
 from ..connection import Connection
 from ..database import Database, Deployment
-from ..reader import StateReader
+from ..serving import listen, stop_on_signals
 from ..topics import INPUTS, ITINERARIES, REPLANS, create_topics
 from .agents import add_agents, create_app
 from .event_store import EventStore, Partition
@@ -35,83 +33,75 @@ log = logging.getLogger(__name__)
 _STOP_SECONDS = 5
 
 
-def check_servers(connection: Connection) -> None:
-    """Raises Unreachable or InputError unless Redis and Kafka can be used."""
-
-    async def check_redis() -> None:
-        reader = StateReader(connection)
-        try:
-            await reader.clock()
-        finally:
-            await reader.close()
-
-    connection.brokers()
-    asyncio.run(check_redis())
-    create_topics(connection)
-
-
-async def run_worker(connection: Connection, settings: WorkerSettings, planner: TourPlanner) -> None:
+async def run_worker(
+    connection: Connection, settings: WorkerSettings, make_planner: Callable[[], TourPlanner]
+) -> None:
     """Returns on SIGTERM or SIGINT, or raises StartOver. Faust's threads may linger, so end the process."""
-    stopping = asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
-    token = secrets.token_hex(8)
-    with tempfile.TemporaryDirectory(prefix="retour-") as folder:
-        app = create_app(connection, token, folder)
-        parts = await _connect(connection, settings, token, app)
-        planning = Planning(parts, planner)
-        intake = Intake(parts.events, parts.publisher, planning.announce, settings.clock)
-
-        async def resume_points(partitions: list[Partition]) -> Mapping[Partition, int]:
-            return await intake.resume_points([at for at in partitions if at in parts.inputs], parts.logs)
-
-        app.transport.make_durable, app.transport.resume_points = intake.flush, resume_points
-        membership = Membership(connection, parts.events, lambda: app.consumer.member_id)
-        add_agents(app, connection, intake, planning, membership)
-        health = Health(parts, intake, planning, app.consumer)
-        await _serve(health, settings)
-        log.info("starting", extra={"worker": token, "kafka": connection.kafka, "clock": settings.clock})
-        gc.freeze()  # numba's many objects would slow every full collection
-        gc.set_threshold(20_000, 20, 50)  # a re-plan makes many objects, and few cycles
-        loops = (
-            stopping.wait(),
-            _run_faust(app),
-            intake.run(),
-            planning.run(intake.let_backlog_in),
-            health.watch(),
-            membership.evict_the_dead(),
-        )
-        tasks = [asyncio.create_task(loop) for loop in loops]
-        ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        if not stopping.is_set():
-            ended.pop().result()
-        await _stop(app, intake, planning)
-        log.info("stopped")
-
-
-async def _connect(connection: Connection, settings: WorkerSettings, token: str, app: Any) -> Parts:
+    connection.brokers()  # with neither address given, Kafka's is the one to ask for
     database = Database(connection)
-    counts = await asyncio.to_thread(create_topics, connection)
-    if counts[ITINERARIES] != counts[REPLANS]:
-        names = " and ".join(map(connection.topic, (ITINERARIES, REPLANS)))
-        raise InputError(f"the topics {names} must have the same number of partitions")
-    events, logs = EventStore(database, counts[REPLANS], token), Logs(connection)
-    with database.faults():
-        await events.store_positions({})  # from here on, a loss of data shows
-        await database.agree(Deployment(counts[REPLANS], settings.clock))
-    try:
-        await logs.start()
-    except OUTAGES as fault:
-        raise StartOver(f"Kafka has gone away: {in_words(fault)}") from None
-    return Parts(
+    counts = await _check_servers(connection, database)
+    planner = make_planner()  # which may compile: after a wrong address is told, and before joining the group
+    stopping, token = stop_on_signals(), secrets.token_hex(8)
+    app = create_app(connection, token)
+    parts = Parts(
         connection=connection,
         clock=settings.clock,
         inputs=[(connection.topic(name), number) for name in INPUTS for number in range(counts[name])],
         database=database,
-        events=events,
-        logs=logs,
+        events=EventStore(database, counts[REPLANS], token),
+        logs=Logs(connection),
         publisher=Publisher(app.producer, connection),
     )
+    await _begin(parts)
+    planning = Planning(parts, planner)
+    intake = Intake(parts.events, parts.publisher, planning.announce, settings.clock)
+
+    async def resume_points(partitions: list[Partition]) -> Mapping[Partition, int]:
+        return await intake.resume_points([at for at in partitions if at in parts.inputs], parts.logs)
+
+    app.transport.make_durable, app.transport.resume_points = intake.flush, resume_points
+    membership = Membership(connection, parts.events, lambda: app.consumer.member_id)
+    add_agents(app, connection, intake, planning, membership)
+    health = Health(parts, intake, planning, app.consumer)
+    await _serve(health, settings)
+    log.info("starting", extra={"worker": token, "kafka": connection.kafka, "clock": settings.clock})
+    gc.freeze()  # numba's many objects would slow every full collection
+    gc.set_threshold(20_000, 20, 50)  # a re-plan makes many objects, and few cycles
+    loops = (
+        stopping.wait(),
+        _run_faust(app),
+        intake.run(),
+        planning.run(intake.let_backlog_in),
+        health.watch(),
+        membership.evict_the_dead(),
+    )
+    tasks = [asyncio.create_task(loop) for loop in loops]
+    ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    if not stopping.is_set():
+        ended.pop().result()
+    await _stop(app, intake, planning)
+    log.info("stopped")
+
+
+async def _check_servers(connection: Connection, database: Database) -> dict[str, int]:
+    """Gives each topic's number of partitions."""
+    with database.faults():
+        await database.deployment()  # data of another format is left as it is
+    counts = await asyncio.to_thread(create_topics, connection)
+    if counts[ITINERARIES] != counts[REPLANS]:
+        names = " and ".join(map(connection.topic, (ITINERARIES, REPLANS)))
+        raise InputError(f"the topics {names} must have the same number of partitions")
+    return counts
+
+
+async def _begin(parts: Parts) -> None:
+    with parts.database.faults():
+        await parts.events.store_positions({})  # from here on, a loss of data shows
+        await parts.database.agree(Deployment(parts.events.shards, parts.clock))
+    try:
+        await parts.logs.start()
+    except OUTAGES as fault:
+        raise StartOver(f"Kafka has gone away: {in_words(fault)}") from None
 
 
 async def _serve(health: Health, settings: WorkerSettings) -> None:
@@ -121,12 +111,7 @@ async def _serve(health: Health, settings: WorkerSettings) -> None:
     site.add_routes(health.routes())
     runner = web.AppRunner(site, access_log=None)
     await runner.setup()
-    try:
-        await web.TCPSite(runner, settings.host, settings.port).start()
-    except OSError as fault:
-        raise InputError(
-            f"cannot serve metrics on {settings.host}:{settings.port}: {fault.strerror}"
-        ) from None
+    await listen(runner, settings.host, settings.port)
 
 
 async def _run_faust(app: Any) -> None:

@@ -62,6 +62,18 @@ class _Consumer(driver.Consumer):
         await self._thread.call_thread(self._thread.seek_all, offsets)
         return committed | {TopicPartition(*partition): offset for partition, offset in offsets.items()}
 
+    def _new_offset(self, tp: Any) -> int | None:
+        """The offset after the last record taken, as a partition's one agent takes them in order.
+
+        Faust's own waits for ever at some gaps, which transactions leave, and remembers all that follows.
+        """
+        self._acked_index.pop(tp, None)
+        taken = self._acked.pop(tp, None)
+        return max(taken) + 1 if taken else None
+
+    async def _add_gap(self, tp: Any, offset_from: int, offset_to: int) -> None:
+        """Only Faust's own `_new_offset` has to know of gaps."""
+
     async def _commit(self, offsets: Mapping[Any, int]) -> bool:
         """Faust acknowledges a record as soon as its agent has taken it, which is before it is durable."""
         await self.transport.make_durable()

@@ -22,7 +22,8 @@ def test_the_broker_keeps_its_records_through_a_restart(broker):
     producer = KafkaProducer(bootstrap_servers=broker.address)
     producer.send("topic", b"record").get(20)
     producer.close()
-    broker.restart()
+    broker.stop()
+    broker.start()
     consumer = KafkaConsumer(
         "topic", bootstrap_servers=broker.address, auto_offset_reset="earliest", consumer_timeout_ms=20_000
     )

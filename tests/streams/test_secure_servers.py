@@ -10,11 +10,10 @@ from contextlib import contextmanager, suppress
 import pytest
 import trustme
 from cluster import RETOUR, Cluster
-from servers import Tansu
+from servers import Tansu, own_redis
 from town import Events, planned
 
 from retour.deploy.processes import free_port
-from retour.deploy.servers import RedisServer
 
 KAFKA_PASSWORD, REDIS_PASSWORD = "invented-kafka-secret", "invented/redis@secret"
 SASL_HANDSHAKE, API_VERSIONS, SASL_AUTHENTICATE = 17, 18, 36
@@ -98,7 +97,7 @@ def secured(tmp_path_factory, compiled):
     authority.cert_pem.write_to_path(ca_file := str(folder / "ca.pem"))
     with (
         Tansu(folder, f"tcp://127.0.0.1:{kafka_port}") as broker,
-        RedisServer(folder, options=("--requirepass", REDIS_PASSWORD)) as redis,
+        own_redis(folder, "--requirepass", REDIS_PASSWORD) as redis,
         tls_proxies(authority, {kafka_port: broker.port, redis_port: redis.port}, kafka_port),
     ):
         environment = {

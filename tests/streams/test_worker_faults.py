@@ -4,7 +4,7 @@ import psutil
 import pytest
 import redis
 from cluster import Cluster
-from servers import wait_for
+from servers import pause, resume, wait_for
 from traffic import TOURS, Traffic
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -98,7 +98,7 @@ def test_a_paused_worker_wakes_after_its_partitions_have_moved(tmp_path, kafka_a
         other = cluster.worker().start()
         wait_for(lambda: other.metric("retour_live_tours") == len(TOURS), 60, "the partitions to move")
         traffic.goes_on(60)
-        sleeper.resume()
+        resume(sleeper)
         wait_for(lambda: sleeper.metric("retour_live_tours") and sleeper.is_healthy(), 60, "its return")
         traffic.goes_on()
         traffic.hold()
@@ -116,9 +116,9 @@ def test_redis_restarts_is_unreachable_and_is_emptied(tmp_path, kafka_address, r
             redis_server.start()
 
         def freeze():
-            redis_server.pause()
+            pause(redis_server)
             wait_for(lambda: not worker.is_healthy(), what="the worker to say that it is not ready")
-            redis_server.resume()
+            resume(redis_server)
 
         def empty():
             with redis.from_url(redis_server.url) as server:
@@ -140,10 +140,10 @@ def test_the_broker_restarts(tmp_path, broker, redis_url):
         is_publishing(cluster)
         # The producer holds still over the stop alone: noida-db forgets what it accepts while it saves.
         traffic.hold()
-        worker.pause()
+        pause(worker)
         traffic.step()
         broker.stop()
-        worker.resume()
+        resume(worker)
         wait_for(lambda: not worker.is_healthy(), what="the worker to say that it is not ready")
         broker.start()
         traffic.release()
