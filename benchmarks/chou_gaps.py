@@ -11,7 +11,8 @@ import numpy as np
 from instance_sets import gap, instances, positive, print_table, show_progress
 
 from retour.models.benchmarks import read_benchmark
-from retour.planner.solving import Stop, compile_method, solve
+from retour.planner import Stop, solve
+from retour.planner.methods.loading import compile_method
 
 GROUPS = {
     "Under 30 nodes": range(30),

@@ -52,10 +52,20 @@ def gap(value: float | None, best: float, shorter_is_better: bool = False) -> fl
     return min(100, 100 * short / best) if best else 100 * (short > 1e-9)
 
 
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_heading(*cells: object) -> None:
+    print()
+    print_row(*cells)
+    print_row(*["---"] * len(cells))
+
+
 def print_table(heading: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
-    for row in (heading, ["---"] * len(heading), *rows):
-        print("|", " | ".join(map(str, row)), "|")
-    print(flush=True)
+    print_heading(*heading)
+    for row in rows:
+        print_row(*row)
 
 
 def show_progress(text: str = "") -> None:

@@ -8,7 +8,6 @@ that takes a `target` is given the known optimum, and ends on reaching it. Each 
 """
 
 import argparse
-import csv
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -16,6 +15,7 @@ from statistics import mean, median
 from typing import NamedTuple
 
 import instance_sets
+from instance_sets import print_heading, print_row
 
 from retour.planner import Stop, solve
 from retour.planner.methods.crossovers import CROSSOVERS
@@ -37,12 +37,9 @@ class Run(NamedTuple):
 
 def instances(folder: Path, names: str = "", prefix: str = "") -> dict[Path, float]:
     """Files and their best-known values."""
-    with open(folder / "best_known.csv") as table:
-        rows = [row for row in csv.DictReader(table) if row.get("tours", "1") == "1"]
-    best = {row["instance"]: float(row["best"]) for row in rows}
-    wanted = names.split() or [name for name in best if name.startswith(prefix)]
-    files = {file.stem: file for file in folder.iterdir()}
-    return {files[name]: best[name] for name in wanted}
+    known = {found.path.stem: found for found in instance_sets.instances(folder)}
+    wanted = names.split() or [name for name in known if name.startswith(prefix)]
+    return {known[name].path: known[name].best for name in wanted}
 
 
 def measure(method: str, files: dict[Path, float], seconds: float, seed: int, **options: object) -> list[Run]:
@@ -57,60 +54,54 @@ def measure(method: str, files: dict[Path, float], seconds: float, seed: int, **
     return runs
 
 
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def heading(*cells: str) -> None:
-    print()
-    row(*cells)
-    print("|" + "---|" * len(cells))
-
-
 def percent(runs: Iterable[Run]) -> str:
     return f"{max(0, mean(run.gap for run in runs)):.2f}%"
 
 
 def tsp(data: Path, methods: list[str], seed: int) -> None:
     thesis = instances(data / "tsplib", RAYA_TSP) | instances(data / "atsp", RAYA_ATSP)
-    heading("Method", "Limit", "Optimal of 33", "Mean gap", "Worst gap", "Median time")
+    print_heading("Method", "Limit", "Optimal of 33", "Mean gap", "Worst gap", "Median time")
     for method in methods:
         seconds = 60 if method == "maco" else 1
         runs = measure(method, thesis, seconds, seed)
         optimal, taken = sum(run.gap < 1e-9 for run in runs), median(run.seconds for run in runs)
-        row(f"`{method}`", f"{seconds} s", optimal, percent(runs), percent([max(runs)]), f"{taken:.1f} s")
-    heading("Method", "Limit", *FOUR.split())
+        print_row(
+            f"`{method}`", f"{seconds} s", optimal, percent(runs), percent([max(runs)]), f"{taken:.1f} s"
+        )
+    print_heading("Method", "Limit", *FOUR.split())
     for method in methods:
         seconds = 20 if method == "maco" else 1
         runs = measure(method, instances(data / "tsplib", FOUR), seconds, seed)
-        row(f"`{method}`", f"{seconds} s", *(f"{percent([run])} in {run.seconds:.1f} s" for run in runs))
+        print_row(
+            f"`{method}`", f"{seconds} s", *(f"{percent([run])} in {run.seconds:.1f} s" for run in runs)
+        )
 
 
 def sop(data: Path, methods: list[str], seed: int) -> None:
     files = instances(data / "soplib", prefix="R.200.")
-    heading("Method", "Limit", "Mean gap", *(file.stem.removeprefix("R.200.") for file in files))
+    print_heading("Method", "Limit", "Mean gap", *(file.stem.removeprefix("R.200.") for file in files))
     for method in methods:
         for seconds in (2, 30) if method == "peacs" else (2,):
             runs = measure(method, files, seconds, seed)
-            row(f"`{method}`", f"{seconds} s", percent(runs), *(percent([run]) for run in runs))
+            print_row(f"`{method}`", f"{seconds} s", percent(runs), *(percent([run]) for run in runs))
 
 
 def itineraries(data: Path, methods: list[str], seed: int) -> None:
     every = {"pop": 7, "oplib": 5, "optw": 2}
     sets = [dict(list(instances(data / name).items())[::step]) for name, step in every.items()]
-    heading("Method", *(f"{name} ({len(files)})" for name, files in zip(every, sets, strict=True)))
+    print_heading("Method", *(f"{name} ({len(files)})" for name, files in zip(every, sets, strict=True)))
     for method in methods:
         cells = [percent(measure(method, files, 0.1, seed)) for files in sets]
         if any(option.startswith("adaptive:") for option in describe_options(method)):
             plain = [percent(measure(method, files, 0.1, seed, adaptive=False)) for files in sets]
             cells = [f"{adaptive} ({other})" for adaptive, other in zip(cells, plain, strict=True)]
-        row(f"`{method}`", *cells)
+        print_row(f"`{method}`", *cells)
 
 
 def crossovers(data: Path, methods: list[str], seed: int) -> None:
     """Small round trips, as in Şehab and Turan's paper: 100 generations of 100, ten runs each."""
     files = instances(data / "tsplib", SMALL)
-    heading("Crossover", *(file.stem for file in files))
+    print_heading("Crossover", *(file.stem for file in files))
     for crossover in CROSSOVERS if "cox-ga" in methods else ():
         gaps = [
             mean(
@@ -119,7 +110,7 @@ def crossovers(data: Path, methods: list[str], seed: int) -> None:
             )
             for file, best in files.items()
         ]
-        row(crossover.upper(), *(f"{gap:.1%}" for gap in gaps))
+        print_row(crossover.upper(), *(f"{gap:.1%}" for gap in gaps))
 
 
 TABLES = {

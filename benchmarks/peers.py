@@ -23,11 +23,12 @@ from peers_solvers import PEERS, in_whole_numbers
 from retour.cli.compiling import announce_compiling
 from retour.models.benchmarks import Benchmark, read_benchmark
 from retour.models.errors import InputError
+from retour.planner import solve
 from retour.planner.benchmark_problem import to_file_solution, to_problem
+from retour.planner.methods.loading import compile_method
 from retour.planner.methods.registry import DEFAULT
 from retour.planner.problem import Problem, Solution
 from retour.planner.search.schedule import evaluate
-from retour.planner.solving import compile_method, solve
 
 PACKAGES = {"PyVRP": "pyvrp", "OR-Tools": "ortools", "VROOM": "pyvroom"}
 SOONER = (1000, 100, 20)  # retour also runs for the longest time divided by these

@@ -11,10 +11,10 @@ import numpy as np
 from chou_satisfaction import satisfaction
 from instance_sets import show_progress
 
+from retour.planner import Stop, solve
 from retour.planner.benchmark_problem import POP_TRAVEL_WEIGHT
 from retour.planner.methods.sample_count import LAYERS, WEIGHTS, activations, features, scaled, standardised
 from retour.planner.problem import Floats, Problem, make_problem
-from retour.planner.solving import Stop, solve
 
 # Every small count, as the largest error sets the scale of precision; the curve is smooth beyond.
 COUNTS = np.concatenate([np.arange(10, 60), np.arange(60, 200, 5), np.arange(200, 1001, 50)])

@@ -11,7 +11,8 @@ def flag(name: str, text: str, metavar: str | None = None, variable: str | None 
 
 
 Clock = Annotated[
-    Literal["wall", "event"], flag("clock", "`event` takes each region's time from its events, for replays.")
+    Literal["wall", "event"] | None,
+    flag("clock", "`event` takes each region's time from its events, for replays. [default: wall]"),
 ]
 Method = Annotated[
     str | None, flag("method", "The search; see `retour solve --list-methods`. [default: ts]", "NAME")

@@ -3,18 +3,15 @@
 import re
 import time
 from pathlib import Path
-from typing import Any
 
 from ..models.errors import InputError, InvalidEvent
 from ..models.event_log import is_event_log, parse_log
 from ..models.events import Event, decode_event, parse_event
-from ..models.places import timezone_at
+from ..models.places import ReadOptions, timezone_at
 from ..models.text import display_name, read_bytes
 from ..models.tour_events import TourEvent
 from .place_options import load_places
-from .terminal import warn
-
-_MOST_WARNINGS = 10
+from .terminal import MOST_WARNINGS, warn
 
 
 def load_events(
@@ -22,13 +19,13 @@ def load_events(
     region: str | None = None,
     timezone: str | None = None,
     stamp: float | None = None,
-    **reading: Any,
+    options: ReadOptions | None = None,
 ) -> list[Event]:
-    """A list's places are put in `region`, or one named after the file. `reading` goes to `load_places`."""
+    """A list's places are put in `region`, or one named after the file."""
     data = read_bytes(path)
     if is_event_log(data):
-        return parse_events(display_name(path), data, reading.get("encoding"))
-    found = load_places(path, data, limit=_MOST_WARNINGS, **reading)
+        return parse_events(display_name(path), data, options and options.encoding)
+    found = load_places(path, data, options, MOST_WARNINGS)
     region = region or re.sub(r"\W+", "-", Path(path).name.split(".")[0].lower()).strip("-")[:100] or "places"
     stamp = time.time() if stamp is None else stamp
     head = {
@@ -49,10 +46,10 @@ def parse_events(name: str, data: bytes, encoding: str | None = None) -> list[Ev
         except InvalidEvent as fault:
             refused += 1
             has_lost_a_tour |= re.search(rb'"type"\s*:\s*"tour"', record.data) is not None
-            if refused <= _MOST_WARNINGS:
+            if refused <= MOST_WARNINGS:
                 warn(f"{name}, line {record.line} is refused: {fault}")
-    if refused > _MOST_WARNINGS:
-        warn(f"{name}: {refused - _MOST_WARNINGS:,} more lines are refused")
+    if refused > MOST_WARNINGS:
+        warn(f"{name}: {refused - MOST_WARNINGS:,} more lines are refused")
     if not events:
         raise InputError(f"{name} holds no valid event")
     if has_lost_a_tour and not any(isinstance(event, TourEvent) for event in events):

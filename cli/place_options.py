@@ -1,14 +1,14 @@
 """The flags and the report of the commands that read a list of places."""
 
-import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
-from ..models.text import display_name, printable
+from ..models.text import display_name
 from .flags import flag
+from .terminal import counted, say
 
 if TYPE_CHECKING:
-    from ..models.places import PlaceList, Remark
+    from ..models.places import PlaceList, ReadOptions, Remark
 
 _PLACES_NAMED = 10
 
@@ -24,29 +24,33 @@ Swap = Annotated[bool, flag("swap-coordinates", "The file has latitude and longi
 KeepUnnamed = Annotated[bool, flag("keep-unnamed", "Keep nameless OpenStreetMap and Takeout entries too.")]
 
 
-def load_places(
-    path: object,
-    data: bytes,
-    encoding: str | None = None,
-    columns: Sequence[str] | None = None,
-    sheet: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    swap: bool = False,
-    keep_unnamed: bool = False,
-    limit: int | None = None,
-) -> "PlaceList":
-    """Reads `data`, the content of `path`, and reports on standard error, at most `limit` lines of a kind."""
-    from ..models.places import ReadOptions, parse_places
+def read_options(
+    encoding: str | None,
+    columns: Sequence[str] | None,
+    sheet: str | None,
+    delimiter: str | None,
+    decimal: str | None,
+    swap: bool,
+    keep_unnamed: bool,
+) -> "ReadOptions":
+    from ..models.places import ReadOptions
 
     delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
     decimal = {"point": ".", "comma": ","}.get(decimal or "", decimal)
-    options = ReadOptions(encoding, columns or (), sheet, delimiter, decimal, swap, keep_unnamed)
+    return ReadOptions(encoding, columns or (), sheet, delimiter, decimal, swap, keep_unnamed)
+
+
+def load_places(
+    path: object, data: bytes, options: "ReadOptions | None" = None, limit: int | None = None
+) -> "PlaceList":
+    """Reads `data`, the content of `path`, and reports on standard error, at most `limit` lines of a kind."""
+    from ..models.places import parse_places
+
     name = display_name(str(path))
     found = parse_places(data, options, name)
     lines = _grouped("Skipped", found.skipped, limit) + _grouped("Warning", found.warnings, limit)
     for line in [*lines, *found.notes, _summary(name, found)]:
-        print(printable(line), file=sys.stderr)
+        say(line)
     return found
 
 
@@ -54,13 +58,9 @@ def _summary(name: str, found: "PlaceList") -> str:
     with_hours = sum("opening_hours" in place.details for place in found.places)
     hours = f" ({with_hours:,} with opening hours)" if with_hours else ""
     return (
-        f"{name} ({found.format}): {_counted(len(found.places), 'place')}{hours}, "
-        f"{len(found.skipped):,} skipped, {_counted(len(found.warnings), 'warning')}."
+        f"{name} ({found.format}): {counted(len(found.places), 'place')}{hours}, "
+        f"{len(found.skipped):,} skipped, {counted(len(found.warnings), 'warning')}."
     )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _grouped(kind: str, remarks: Sequence["Remark"], limit: int | None) -> list[str]:

@@ -15,7 +15,7 @@ from ..models.times import Moment
 from ..models.tour_events import TourEvent
 from ..planner.live.single import region_state
 from .terminal import say
-from .wishes import Places, read_breaks, read_day, read_days, read_interest, read_time
+from .wishes import Places, is_clock, read_breaks, read_day, read_days, read_interest, read_time
 
 Texts = Sequence[str] | None
 
@@ -69,7 +69,7 @@ class Request:
             now = datetime.now(self._zone).replace(tzinfo=None)
             date = read_day(day) if day else spans[0]["from"].date() if spans else now.date()
             first = read_time("--from", begin, date)
-            if not (day or spans) and len(begin) <= len("00:00") and first < now:
+            if not (day or spans) and is_clock(begin) and first < now:
                 first += timedelta(days=1)
             spans = read_days(first, until, count or len(spans) or 1)
             for name in ("from", "until", "days"):

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from ..models.itinerary import Break, Change, Day, Itinerary, Stop
 from ..models.text import printable
+from .terminal import counted
 
 _STATUS_STYLES = {"active": "green", "late": "bold red", "finished": "blue", "cancelled": "dim"}
 _CHANGE_MARKS = {
@@ -109,9 +110,8 @@ def _number(value: float) -> str:
 
 
 def _totals(itinerary: Itinerary) -> Text:
-    count = len(itinerary.stops)
     parts = [
-        f"{count} stop{'' if count == 1 else 's'}",
+        counted(len(itinerary.stops), "stop"),
         f"expected score {_number(itinerary.expected_score)}",
     ]
     if itinerary.cost:

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 from ..models.text import printable
 
+MOST_WARNINGS = 10  # of one kind, about one file
+
 
 def say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
@@ -14,6 +16,10 @@ def say(text: str) -> None:
 
 def warn(text: str) -> None:
     say(f"Warning: {text}")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 @contextmanager

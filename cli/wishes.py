@@ -9,6 +9,7 @@ from typing import Any
 
 from ..models.errors import InputError
 from ..models.region_events import PoiEvent
+from ..models.times import minutes_of_day
 from ..models.travel import Spot, distance_km
 
 _NEAR_KM = 1.0
@@ -65,13 +66,17 @@ def read_day(text: str) -> date:
         raise InputError(f"--day takes a date such as 2026-06-02, not {text!r}") from None
 
 
+def is_clock(text: str) -> bool:
+    """Whether a time is given without its date."""
+    return len(text) <= len("00:00")
+
+
 def read_time(flag: str, text: str, day: date) -> datetime:
     """A time of that day, or a whole date and time."""
     try:
-        if found := re.fullmatch(r"(\d\d?):([0-5]\d)", text):
-            if (minutes := int(found[1]) * 60 + int(found[2])) <= 24 * 60:
-                return datetime.combine(day, time()) + timedelta(minutes=minutes)
-        elif ":" in text:
+        if is_clock(text):
+            return datetime.combine(day, time()) + timedelta(minutes=minutes_of_day(text))
+        if ":" in text:
             return datetime.fromisoformat(text)
     except ValueError:
         pass
@@ -80,7 +85,7 @@ def read_time(flag: str, text: str, day: date) -> datetime:
 
 def read_days(begin: datetime, until: str, count: int) -> list[dict[str, datetime]]:
     end = read_time("--until", until, begin.date())
-    if len(until) <= len("00:00"):
+    if is_clock(until):
         end = end.replace(tzinfo=begin.tzinfo)
         end += timedelta(days=end <= begin and end.hour < 6)  # an evening that runs past midnight
     return [{"from": begin + timedelta(days=n), "until": end + timedelta(days=n)} for n in range(count)]

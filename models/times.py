@@ -5,8 +5,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from .arrays import Floats
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 
@@ -103,7 +102,7 @@ def minutes_of_day(clock: str) -> int:
     raise ValueError(f"{clock[:60]!r} is not a time of day such as 14:00")
 
 
-def clock_minutes(times: "NDArray[np.float64]", zone: tzinfo) -> "NDArray[np.float64]":
+def clock_minutes(times: "Floats", zone: tzinfo) -> "Floats":
     """The local minute of the day of each of some instants, which are in order and weeks apart at most."""
 
     def offset(seconds: float) -> float:

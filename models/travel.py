@@ -5,14 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Flags, Floats, Ints
 from .itinerary import Mode
 from .region_events import PoiEvent, RegionEvent, TravelEvent
 from .subjects import precedence
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 EARTH_KM = 6371.0088
 _DENSE_UP_TO = 600  # POIs; a region this small keeps whole matrices
@@ -27,7 +24,7 @@ class Spot(NamedTuple):
 
 class Legs(NamedTuple):
     minutes: Floats  # inf where there is no way through
-    ridden: NDArray[np.bool_] | None = None  # None where all are walked
+    ridden: Flags | None = None  # None where all are walked
     fare: Floats | None = None
 
     def mode(self, origin: int, destination: int) -> Mode:
@@ -35,6 +32,17 @@ class Legs(NamedTuple):
 
     def paid(self, origin: int, destination: int) -> float:
         return 0.0 if self.fare is None else float(self.fare[origin, destination])
+
+
+class Leg(NamedTuple):
+    minutes: float  # inf where there is no way through
+    mode: Mode
+    fare: float
+
+    @property
+    def known_minutes(self) -> float:
+        """0 where there is no way through: whoever got there has found one of their own."""
+        return self.minutes if self.minutes < math.inf else 0.0
 
 
 def distance_km(a: Spot, b: Spot) -> float:
@@ -83,6 +91,10 @@ class Network:
     def km_from(self, spot: Spot) -> Floats:
         """Great-circle distances to every POI."""
         return _between(np.array([_on_sphere(spot.lat, spot.lon)]), self._points)[0]
+
+    def leg(self, origin: Spot, destination: Spot, speed: float | None) -> Leg:
+        legs = self.legs(origin, np.zeros(0, np.int64), [destination], speed)
+        return Leg(legs.minutes.item(0, 1), legs.mode(0, 1), legs.paid(0, 1))
 
     def legs(
         self, first: Spot, pois: Ints, rest: Sequence[Spot], speed: float | None, walk: bool = False

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..models.arrays import Ints
 from ..models.benchmarks import Benchmark
 from ..models.errors import InputError
-from .problem import Ints, Problem, Solution, make_problem
+from .problem import Problem, Solution, make_problem
 
 POP_TRAVEL_WEIGHT = 0.001  # Angelelli et al.'s C, which their files leave out
 

@@ -1,14 +1,12 @@
 """The one problem that every method solves: a benchmark file, or what is left of a live tour."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from ..models.arrays import Flags, Floats, Ints
 
 TOLERANCE = 1e-7  # a visit that ends exactly at closing time must survive rounding
 
@@ -78,6 +76,9 @@ class Solution(NamedTuple):
     feasible: bool
     iterations: int
     seconds: float
+
+
+Run = Callable[..., Solution]  # a method's `run(problem, stop, seed, start, **options)`
 
 
 def make_problem(travel: Any, prize: Any, **given: Any) -> Problem:

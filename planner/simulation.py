@@ -11,8 +11,6 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import cast
 
-import numpy as np
-
 from ..models.events import Event
 from ..models.instance import Instance
 from ..models.itinerary import Break, Itinerary, Stop
@@ -168,10 +166,7 @@ class _Visitor:
 
     def _seconds(self, origin: Spot, destination: Spot) -> float:
         network = self._instance().catalog.network
-        return (
-            network.legs(origin, np.zeros(0, np.int64), [destination], self._wishes.speed_kmh).minutes[0, 1]
-            * MINUTE
-        )
+        return network.leg(origin, destination, self._wishes.speed_kmh).minutes * MINUTE
 
     def _spot(self, stop: Stop) -> Spot:
         catalog = self._instance().catalog

@@ -4,15 +4,14 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from ..models.arrays import Ints
 from ..models.benchmarks import Benchmark, read_benchmark
 from .benchmark_problem import to_file_solution, to_problem, to_problem_route
 from .methods.checks import checked_route, checked_stop
-from .methods.loading import check_fit, check_live_method, check_options, compile_method, plans_any_tour
+from .methods.loading import check_fit, check_options, compile_method
 from .methods.registry import DEFAULT
-from .problem import Ints, Problem, Solution
+from .problem import Problem, Solution
 from .search.stopping import Stop
-
-__all__ = ["Solution", "Stop", "check_live_method", "compile_method", "plans_any_tour", "solve"]
 
 
 def solve(

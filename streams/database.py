@@ -31,9 +31,7 @@ class Database:
             protocol=2,
             socket_connect_timeout=3,
             socket_timeout=10,
-            retry=Retry(
-                NoBackoff(), 1
-            ),  # for a stale connection; the scripts allow for a repeat
+            retry=Retry(NoBackoff(), 1),  # for a stale connection; the scripts allow for a repeat
         )
         self.redis: Any = Redis.from_pool(pool)
 

@@ -57,10 +57,8 @@ def create_topics(connection: Connection, needed: Collection[str] = tuple(CONFIG
         if name := next((name for name in needed if name in refusals), None):
             raise Unreachable(f"Kafka will not create the topic {connection.topic(name)}: {refusals[name]}")
         # A new topic takes a while to reach every broker, and any of them may answer.
-        deadline = time.monotonic() + _CREATION_SECONDS
-        while (
-            late := CONFIGS.keys() - refusals.keys() - (counts := _partition_counts(admin, connection)).keys()
-        ):
+        deadline, expected = time.monotonic() + _CREATION_SECONDS, CONFIGS.keys() - refusals.keys()
+        while late := expected - (counts := _partition_counts(admin, connection)).keys():
             if time.monotonic() > deadline:
                 raise Unreachable(f"Kafka does not list the new topic {connection.topic(min(late))}")
             time.sleep(0.1)

@@ -141,11 +141,13 @@ def osrm(
     from rich.console import Console
     from rich.progress import Progress
 
-    from ...streams.feeds.fetching import Fetcher, is_local, service_url
+    from ...streams.feeds.fetching import Fetcher, service_url
     from ...streams.feeds.osrm import TableReader
+    from ...streams.loopback import is_loopback
 
     base = service_url(url)
-    fetcher = Fetcher(warn, timeout, retries, gap=(0 if is_local(base) else 1) if pause is None else pause)
+    usual_pause = 0 if is_loopback(base.host or "") else 1
+    fetcher = Fetcher(warn, timeout, retries, gap=usual_pause if pause is None else pause)
     reader = TableReader(fetcher.get, base, profile, table_size)
     connection = connect(kafka, redis, prefix)
     pois = place_source(places, region, connection)()
@@ -188,5 +190,6 @@ def _poll(
 
 def _credit(credit: dict[str, str]) -> None:
     say(f"{credit['attribution']}: {credit['link']}")
-    for name in sorted(credit.keys() - {"attribution", "link"}):
-        say(f"{name.replace('_', ' ').capitalize()}: {credit[name]}")
+    for field, label in credits.FURTHER_LINKS.items():
+        if field in credit:
+            say(f"{label}: {credit[field]}")

@@ -10,6 +10,7 @@ from ...models.errors import InputError
 from ...models.text import display_name, read_bytes
 from .. import place_options as reading
 from ..flags import Encoding, flag
+from ..terminal import say
 
 
 def register(app: typer.Typer) -> None:
@@ -61,12 +62,13 @@ def import_places(
     data = read_bytes(file)
     if is_event_log(data):
         raise InputError(f"{display_name(file)} already holds events; send them with `retour replay`")
-    found = reading.load_places(file, data, encoding, columns, sheet, delimiter, decimal, swap, keep_unnamed)
+    options = reading.read_options(encoding, columns, sheet, delimiter, decimal, swap, keep_unnamed)
+    found = reading.load_places(file, data, options)
     events = found.events(region, stamp)
     if timezone or country:
         if timezone in (None, "auto"):
             head["timezone"] = timezone_at(found.places)
-            print(f"Time zone: {head['timezone']}.", file=sys.stderr)
+            say(f"Time zone: {head['timezone']}.")
         events.insert(0, head)
     # As bytes, because a log is UTF-8 whatever the terminal's encoding is.
     sys.stdout.buffer.write(msgspec.json.Encoder().encode_lines(events))

@@ -82,13 +82,12 @@ def plan(
     from ..plan_request import Request
     from ..planning import ready_planner
 
-    options = {"encoding": encoding, "columns": columns, "sheet": sheet, "delimiter": delimiter}
-    options |= {"decimal": decimal, "swap": swap, "keep_unnamed": keep_unnamed}
+    options = reading.read_options(encoding, columns, sheet, delimiter, decimal, swap, keep_unnamed)
     events, zone = [], None if timezone == "auto" else timezone
     for file in files:
         # A list joins the region of the files before it, and is stamped so early that a log's records win.
         events += load_events(
-            file, region or (events[0].region if events else None), zone, stamp=0, **options
+            file, region or (events[0].region if events else None), zone, stamp=0, options=options
         )
     request = Request(events, region, tour)
     request.set_places(start, end, must, exclude, before)
@@ -104,7 +103,7 @@ def plan(
     if as_json or form == "json":
         sys.stdout.buffer.write(itinerary.to_json() + b"\n")
     elif form in EXPORTS:
-        sys.stdout.buffer.write(EXPORTS[form][0](itinerary).encode())
+        sys.stdout.buffer.write(EXPORTS[form].write(itinerary).encode())
     else:
         from rich.console import Console
 

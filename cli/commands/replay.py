@@ -11,9 +11,7 @@ from ...models.text import display_name, read_bytes
 from ...models.times import DAY
 from ..connection_options import Kafka, Prefix, connect, local_addresses
 from ..flags import Encoding, flag
-from ..terminal import progress, say, warn
-
-_MOST_WARNINGS = 10
+from ..terminal import MOST_WARNINGS, counted, progress, say, warn
 
 
 def register(app: typer.Typer) -> None:
@@ -51,7 +49,7 @@ def replay(
         for line, event, error in play(producer, records, speed):
             sent, refused = sent + (error is None), refused + (error is not None)
             show(f"{sent:,} events sent")
-            if error and refused <= _MOST_WARNINGS:
+            if error and refused <= MOST_WARNINGS:
                 warn(f"{name}, line {line} is refused: {error}")
             if (
                 may_be_past
@@ -60,8 +58,5 @@ def replay(
             ):
                 warn("this log's tours are over by now; `retour up --clock event` lets them unfold")
                 may_be_past = False
-    say(
-        f"Sent {sent:,} event{'' if sent == 1 else 's'}."
-        + (f" {refused:,} more are refused." if refused else "")
-    )
+    say(f"Sent {counted(sent, 'event')}." + (f" {refused:,} more are refused." if refused else ""))
     raise typer.Exit(int(refused > 0))

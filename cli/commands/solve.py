@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...models.errors import InputError
-from ..flags import flag
+from ...models.text import printable
+from ..flags import Encoding, flag
+from ..terminal import say
 
 if TYPE_CHECKING:
     from ...models.benchmarks import Benchmark
@@ -64,9 +66,7 @@ def solve(
     decimals: Annotated[
         int | None, flag("decimals", "Floor OPTW distances here. [default: Cordeau 2, Solomon 1]", "N")
     ] = None,
-    encoding: Annotated[
-        str | None, flag("encoding", "The files' encoding. [default: detected]", "NAME")
-    ] = None,
+    encoding: Encoding = None,
     list_methods: Annotated[
         bool,
         typer.Option(
@@ -80,17 +80,18 @@ def solve(
     status is 1.
     """
     from ...models.benchmarks import read_benchmark
-    from ...models.text import printable
     from ...planner import solving
     from ...planner.benchmark_problem import to_problem
-    from ...planner.methods.loading import UnfitMethod, check_fit, check_options
+    from ...planner.methods.checks import checked_stop
+    from ...planner.methods.loading import UnfitMethod, check_fit, check_options, compile_method
+    from ...planner.search.stopping import Stop
     from ..compiling import announce_compiling
 
     named = {"evaluator": evaluator, "samples": samples, "objective": objective}
     pairs = [f"{key}={value}" for key, value in named.items() if value is not None]
     options = check_options(method, dict(map(_parse_option, [*pairs, *(option or [])])))
     seconds = 1.0 if time_limit is None and iterations is None else time_limit
-    stop = solving.checked_stop(solving.Stop(iterations, seconds))
+    stop = checked_stop(Stop(iterations, seconds))
     failed = False
     for number, path in enumerate(files, 1):
         try:
@@ -98,16 +99,16 @@ def solve(
             check_fit(method, to_problem(benchmark))
         except InputError as mistake:
             where = f"{path}: " if isinstance(mistake, UnfitMethod) else ""
-            print(printable(f"retour: {where}{mistake}"), file=sys.stderr)
+            say(f"retour: {where}{mistake}")
             failed = True
             continue
         with announce_compiling(f"the {method} search"):
-            solving.compile_method(method)
+            compile_method(method)
         with _status(printable(f"[{number}/{len(files)}] solving {benchmark.name}…")):
             solution = solving.solve(benchmark, stop, seed, method, **options)
         print(_as_json(benchmark, solution) if as_json else _as_text(benchmark, solution), flush=True)
         if not solution.feasible:
-            print(printable(f"retour: {path}: no feasible route was found"), file=sys.stderr)
+            say(f"retour: {path}: no feasible route was found")
             failed = True
     raise typer.Exit(int(failed))
 
@@ -151,8 +152,6 @@ def _as_json(benchmark: "Benchmark", solution: "Solution") -> str:
 
 
 def _as_text(benchmark: "Benchmark", solution: "Solution") -> str:
-    from ...models.text import printable
-
     measure = {"POP": "expected profit", "OP": "score", "OPTW": "score"}.get(benchmark.kind, "length")
     route = solution.route.tolist()
     result = f"{measure} {solution.objective:.10g}" if solution.feasible else "no feasible route"

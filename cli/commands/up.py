@@ -23,7 +23,7 @@ def up(
         typer.Argument(metavar="[FILE]...", help="Lists of places or event logs to load at the start."),
     ] = None,
     data: Annotated[Path | None, flag("data", "Keep data here. [default: nothing is kept]", "DIR")] = None,
-    clock: Clock = "wall",
+    clock: Clock = None,
     method: Method = None,
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="Of the page and API. [default: a free one]")
@@ -45,7 +45,7 @@ def up(
             os.environ["RETOUR_METHOD"] = method
         with ExitStack() as exits:
             with progress() as show:
-                stack = exits.enter_context(LocalStack(data, clock, port, show))
+                stack = exits.enter_context(LocalStack(data, clock or "wall", port, show))
             if events:
                 from ...streams.producer import EventProducer
 

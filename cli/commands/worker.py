@@ -2,12 +2,12 @@
 
 import os
 import sys
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from ..connection_options import Kafka, Prefix, Redis, connect, local_addresses
-from ..flags import LogLevel, Method, flag
+from ..flags import Clock, LogLevel, Method, flag
 
 _RESTARTED = "RETOUR_RESTARTED"
 
@@ -22,10 +22,7 @@ def worker(
     kafka: Kafka = None,
     redis: Redis = None,
     prefix: Prefix = None,
-    clock: Annotated[
-        Literal["wall", "event"] | None,
-        flag("clock", "`event` takes each region's time from its events. [default: wall, or `retour up`'s]"),
-    ] = None,
+    clock: Clock = None,
     method: Method = None,
     host: Annotated[
         str, flag("host", "Where metrics and health are served.", "HOST", "metrics-host")
@@ -38,6 +35,7 @@ def worker(
     """Run one stream processor against Kafka and Redis. Run more to scale.
 
     TLS, SASL, passwords and the planner's settings come from RETOUR_* variables; see docs/operations.md.
+    Beside a running `retour up`, it takes that one's servers and clock.
     """
     import asyncio
     import logging

@@ -4,11 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
+from ..arrays import Floats, Ints
 
 Kind = Literal["POP", "OP", "OPTW", "TSP", "ATSP", "SOP"]
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,7 +24,7 @@ class Benchmark:
     chance: Floats | None = None
     visit: Floats | None = None
     windows: Floats | None = None  # (n, 2): the earliest and the latest start of each visit
-    before: NDArray[np.int64] | None = None  # (k, 2), closed under transitivity
+    before: Ints | None = None  # (k, 2), closed under transitivity
 
     @property
     def size(self) -> int:

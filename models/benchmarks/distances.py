@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .benchmark import Floats
+from ..arrays import Floats
 
 
 def _offsets(points: Floats) -> tuple[Floats, Floats]:

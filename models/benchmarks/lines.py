@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError
-from .benchmark import Floats
 
 MOST_NODES = 10_000  # distances are held as a full matrix: 800 MB at this size
 LARGEST = 1e15  # whole numbers up to here are exact, and their squares and sums stay finite

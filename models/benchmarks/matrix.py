@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .benchmark import Benchmark, Floats
+from ..arrays import Floats
+from .benchmark import Benchmark
 from .lines import Line, Malformed, quoted
 
 # A triangle by columns holds the same numbers as its mirror image by rows.

@@ -6,7 +6,8 @@ from typing import Literal, cast
 
 import numpy as np
 
-from .benchmark import Benchmark, Floats
+from ..arrays import Floats
+from .benchmark import Benchmark
 from .distances import TSPLIB_METRICS
 from .lines import Line, Malformed, in_node_order, quoted, refuse_rows
 from .matrix import LAYOUTS, LineOf, read_matrix, sequential_ordering

@@ -4,15 +4,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats
 from ..region_events import PoiEvent
 from ..times import DAY, HOUR, MINUTE
 from .access import Access
 from .settings import ForecastSettings
 from .waits import Curve
-
-Floats = NDArray[np.float64]
 
 _LEAST = 0.05
 

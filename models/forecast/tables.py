@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..arrays import Floats
 from ..region_events import PoiEvent
 from ..times import MINUTE, clock_minutes
 from .access import Opening, shut
 from .chances import chance_table
-from .windows import Floats, WaitCurve, Window, join_windows, showtimes
+from .windows import WaitCurve, Window, join_windows, showtimes
 
 if TYPE_CHECKING:
     from ..instance import Instance

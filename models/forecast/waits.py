@@ -10,15 +10,13 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats
 from ..region_events import PoiEvent, QueueEvent
 from ..state import RegionState
 from ..subjects import READING_MEMORY
 from ..times import DAY, HOUR, MINUTE, clock_minutes, minutes_of_day
 from .settings import ForecastSettings
-
-Floats = NDArray[np.float64]
 
 OFFSET = 10.0  # minutes; keeps a wait of 0 or 5 from swinging the ratio
 _DIP_MINUTES = 60  # looking this far ahead, half of the dips can be caught

@@ -1,20 +1,19 @@
 """What rain, wind and heat leave of an outdoor visit's chance."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats
 from ..region_events import WeatherEvent
 from ..subjects import precedence
 from ..times import HOUR
 from .settings import ForecastSettings
-
-Floats = NDArray[np.float64]
 
 _CALM_KMH, _MILD_C = 35.0, 32.0
 _USUAL_RAIN = 4.0  # mm an hour, where only a probability is given
@@ -48,6 +47,7 @@ class Weather:
                     for name in _FIELDS[:2]:
                         piece.pop(name, None)
                 piece.update(given)
+        self.measures_now = measures[bisect_right(edges, now) - 1] if edges and edges[0] <= now else {}
         pieces = [
             _spell(*span, piece, settings) for span, piece in zip(pairwise(edges), measures, strict=False)
         ]

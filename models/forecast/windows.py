@@ -7,13 +7,11 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats
 from ..region_events import PoiEvent
 from ..times import MINUTE, minutes_of_day
 from .access import Opening
-
-Floats = NDArray[np.float64]
 
 
 class Window(NamedTuple):

@@ -33,9 +33,7 @@ def _sheets(data: bytes, wanted: str | None) -> dict[str, list[Row]]:
     try:
         import openpyxl
     except ImportError:
-        raise InputError(
-            "reading XLSX needs openpyxl: pip install 'retour[xlsx]', or save it as CSV"
-        ) from None
+        raise InputError("reading XLSX needs a library: pip install openpyxl, or save it as CSV") from None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they are about styles and extensions, not values

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...models.arrays import Floats
 from ...models.catalog import Catalog
 from ...models.fields import Place
 from ...models.state import TourState
 from ...models.tour_events import TourEvent
 from ...models.travel import Spot
-from ..problem import Floats
 
 
 class TourDay(NamedTuple):

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from datetime import datetime
 
 from ...models.instance import Instance
 from ...models.itinerary import Change, ChangeReason, Itinerary, Stop, Unplanned
@@ -34,8 +35,8 @@ class Differences:
     ) -> None:
         self._instance, self._agenda, self._standing = instance, agenda, standing
         self._previous, self._why_not = previous, why_not
-        self._new_wishes = is_later(agenda.wishes.time, previous, "wishes_time")
-        self._new_progress = is_later(standing.progress_time, previous, "progress_time")
+        self._new_wishes = is_later(agenda.wishes.time, previous.wishes_time)
+        self._new_progress = is_later(standing.progress_time, previous.progress_time)
 
     def to(self, stops: Sequence[Stop]) -> tuple[Change, ...]:
         """Removed stops first, then the others in their new order."""
@@ -120,9 +121,8 @@ class Differences:
         return spell.cause if spell and spell.chance < _BAD_WEATHER else None
 
 
-def is_later(time: float | None, previous: Itinerary, field: str) -> bool:
-    """Whether an event is later than the one that a field of the itinerary records, to the second."""
-    seen = getattr(previous, field)
+def is_later(time: float | None, seen: datetime | None) -> bool:
+    """Whether an event is later than the one that an itinerary took in, to the second."""
     return time is not None and (seen is None or time >= seen.timestamp() + 1)
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem import Ints, Problem
+from ...models.arrays import Ints
+from ..problem import Problem
 from ..search.engine import search
 from ..search.schedule import evaluate
 from ..search.stopping import Stop

@@ -1,7 +1,5 @@
 """The last itinerary of a tour that is over or cancelled."""
 
-import numpy as np
-
 from ...models.instance import Instance
 from ...models.itinerary import Itinerary, Unplanned
 from ...models.times import MINUTE
@@ -21,10 +19,8 @@ def is_over(instance: Instance, agenda: Agenda, standing: Standing, previous: It
         return True
     if seen is None or seen.time <= day.until:
         return not (previous and previous.status == "late" and now < previous.finish.timestamp())
-    legs = agenda.catalog.network.legs(
-        standing.spot, np.zeros(0, np.int64), [day.end], agenda.wishes.speed_kmh
-    )
-    return now >= standing.free_since + np.nan_to_num(legs.minutes[0, 1], posinf=0) * MINUTE
+    way = agenda.catalog.network.leg(standing.spot, day.end, agenda.wishes.speed_kmh)
+    return now >= standing.free_since + way.known_minutes * MINUTE
 
 
 def close(

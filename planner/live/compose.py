@@ -7,11 +7,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ...models.forecast.tables import SLOT_MINUTES
 from ...models.itinerary import Break, Day, Point, Stop
 from ...models.times import MINUTE, local_datetime
 from ...models.travel import Legs, Spot
-from ..problem import Floats, Ints
 from ..search.schedule import JOIN, timetable
 from .agenda import TourDay
 from .layout import Layout

@@ -144,7 +144,7 @@ def _unforeseen(agenda: Agenda, number: int, before: Stop | None) -> Stop:
     catalog = agenda.catalog
     poi, spot = catalog.pois[number], catalog.spots[number]
     origin = spot_of(before, catalog) if before else agenda.days[0].start
-    legs = catalog.network.legs(origin, np.zeros(0, np.int64), [spot], agenda.wishes.speed_kmh)
+    leg = catalog.network.leg(origin, spot, agenda.wishes.speed_kmh)
     epoch = local_datetime(0, catalog.zone)
     return Stop(
         poi=poi.poi,
@@ -155,13 +155,13 @@ def _unforeseen(agenda: Agenda, number: int, before: Stop | None) -> Stop:
         arrive=epoch,
         start=epoch,
         leave=local_datetime(int(poi.visit_minutes * MINUTE), catalog.zone),
-        travel_minutes=round(float(np.nan_to_num(legs.minutes[0, 1], posinf=0)), 2),
+        travel_minutes=round(leg.known_minutes, 2),
         wait_minutes=0.0,
         probability=1.0,
         score=float(agenda.score[number]),
         price=poi.price,
-        mode=legs.mode(0, 1),
-        fare=legs.paid(0, 1),
+        mode=leg.mode,
+        fare=leg.fare,
     )
 
 

@@ -9,13 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ...models.forecast.tables import SLOT_MINUTES
 from ...models.forecast.windows import Window, admits
 from ...models.instance import Instance
 from ...models.itinerary import Itinerary
 from ...models.times import MINUTE
 from ...models.travel import Legs, Spot, distance_km
-from ..problem import CLOSES, Floats, Ints, Problem
+from ..problem import CLOSES, Problem
 from ..search.schedule import ARRIVE, timetable
 from .agenda import Agenda, Rest
 from .settings import PlannerSettings

@@ -4,12 +4,13 @@ import math
 import zlib
 from enum import Enum, auto
 
+from ...models.arrays import Ints
 from ...models.instance import Instance
 from ...models.itinerary import Itinerary
 from ...models.state import RegionState, TourState
 from ...models.times import HOUR, MINUTE
 from ..methods.loading import check_live_method, compile_method, find_method
-from ..problem import Ints, Problem, make_problem
+from ..problem import Problem, make_problem
 from ..search import engine
 from ..search.rng import seeded
 from ..search.stopping import Stop
@@ -68,7 +69,7 @@ class TourPlanner:
         status = "late" if layout.late_days else "active"
         kept, is_whole = layout.route_of(previous) if previous else (None, False)
         is_due = not (previous and is_whole and status == previous.status) or has_moved_on(standing, previous)
-        has_new_wishes = previous is None or is_later(agenda.wishes.time, previous, "wishes_time")
+        has_new_wishes = previous is None or is_later(agenda.wishes.time, previous.wishes_time)
         min_gain = settings.min_gain * (_GAIN_WHEN_PUBLISHING_ANYWAY if is_due else 1)
         is_cold = kept is None or len(kept) == 2 or has_new_wishes
         find = repair if effort is Effort.REPAIR else self._search(layout, is_cold)

@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ...models.forecast.windows import Window
 from ...models.itinerary import Reason, Unplanned
 from ...models.times import MINUTE
-from ..problem import TOLERANCE, Floats, Ints
+from ..problem import TOLERANCE
 from ..search.engine import insertable
 from ..search.schedule import evaluate
 from .layout import Layout

@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ..jit import kernel
-from ..problem import Floats, Ints, Problem
+from ..problem import Problem
 from ..search.rng import State, seeded, uniform
 from ..search.schedule import interpolate, step
 from .layout import Layout

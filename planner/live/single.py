@@ -29,13 +29,19 @@ def region_state(events: Iterable[Event], region: str, now: float) -> RegionStat
 
 
 def plan_once(planner: TourPlanner, events: Sequence[Event], wishes: TourEvent, now: float) -> Itinerary:
+    return _plan(planner, region_state(events, wishes.region, now), events, wishes, now)
+
+
+def _plan(
+    planner: TourPlanner, state: RegionState, events: Sequence[Event], wishes: TourEvent, now: float
+) -> Itinerary:
     tour = TourState(wishes.tour)
     tour.apply(wishes)
     for event in events:
         if isinstance(event, ProgressEvent) and (event.region, event.tour) == (wishes.region, wishes.tour):
             if event.time <= now:
                 tour.apply(event)
-    instance = planner.instance(region_state(events, wishes.region, now), now)
+    instance = planner.instance(state, now)
     if instance is None or (plan := planner.replan(instance, tour, None)) is None:
         raise InputError(
             f"tour {wishes.tour!r} starts or ends at a POI that is not in region {wishes.region!r}"
@@ -55,12 +61,12 @@ def plan_all(
     wishes = replace(
         wishes, must_visit=tuple(poi.poi for poi in pois), travel_weight=wishes.travel_weight or weight
     )
-    best = plan_once(planner, events, wishes, now)
+    best = _plan(planner, state, events, wishes, now)
     begin = wishes.all_days()[0].from_
     for days in (1, 2, 4, 8, MAX_DAYS_PER_TOUR - 1) if open_ended else ():
         if all(entry.reason in ("unreachable", "budget") for entry in best.unplanned):
             break
         until = Moment(best.days[0].begin.timestamp() + days * DAY)
-        longer = plan_once(planner, events, replace(wishes, from_=begin, until=until, days=()), now)
+        longer = _plan(planner, state, events, replace(wishes, from_=begin, until=until, days=()), now)
         best = longer if len(longer.stops) > len(best.stops) else best
     return best

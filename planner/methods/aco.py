@@ -1,30 +1,20 @@
 """Haji et al.'s ant colony, whose pheromone starts afresh from the best route. An iteration is one ant."""
 
 import math
-from time import perf_counter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ..jit import kernel
-from ..problem import Floats, Ints, Problem, Solution
+from ..problem import Problem
 from ..search.rng import uniform
 from ..search.schedule import gain, step
-from ..search.stopping import Stop
+from ..search.stopping import Advance
 from .building import build_at_random
-from .draft import (
-    BEST,
-    WORTH,
-    Draft,
-    Objective,
-    adopt,
-    copy_route,
-    detour,
-    is_anchor,
-    place_in_trial,
-    worth_of,
-)
-from .drafting import begin, finish, warm_up_with
+from .draft import BEST, WORTH, Draft, adopt, copy_route, detour, is_anchor, place_in_trial, worth_of
+from .drafting import adaptive_method, warm_up_with
 
 _ANTS_DONE, _ROUND_BEST, _DEPOSIT = range(3)  # entries of `tally`
 _ANTS, _ROUNDS = 10, 10  # a round; a colony
@@ -112,17 +102,7 @@ def _advance(problem: Problem, draft: Draft, colony: _Colony, adaptive: bool, co
             tally[_ROUND_BEST] = -math.inf
 
 
-def run(
-    problem: Problem,
-    stop: Stop,
-    seed: int,
-    start: Ints | None,
-    *,
-    objective: Objective = "score",
-    adaptive: bool = True,
-) -> Solution:
-    began = perf_counter()
-    draft = begin(problem, seed, start, objective)
+def _start(problem: Problem, draft: Draft, adaptive: bool) -> Advance:
     colony = _Colony(
         pheromone=np.empty_like(problem.travel),
         appeal=np.zeros(problem.size),
@@ -130,10 +110,8 @@ def run(
         tally=np.array([0, -math.inf, 0]),
         top_prize=float(problem.prize.max()),
     )
-    return finish(
-        problem, draft, lambda count: _advance(problem, draft, colony, adaptive, count), stop, began
-    )
+    return partial(_advance, problem, draft, colony, adaptive)
 
 
-def warm_up() -> None:
-    warm_up_with(run)
+run = adaptive_method(_start)
+warm_up = partial(warm_up_with, run)

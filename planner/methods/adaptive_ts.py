@@ -1,17 +1,18 @@
 """Haji et al.'s tabu search, whose tenure follows its progress. An iteration adds or drops one stop."""
 
 import math
-from time import perf_counter
+from functools import partial
 
 import numpy as np
 
+from ...models.arrays import Floats
 from ..jit import kernel
-from ..problem import Floats, Ints, Problem, Solution
+from ..problem import Problem
 from ..search.rng import uniform
-from ..search.stopping import Stop
+from ..search.stopping import Advance
 from .building import build_at_random, free_share, reorder
-from .draft import BEST, WORTH, Draft, Objective, adopt, try_adding, try_dropping
-from .drafting import begin, finish, warm_up_with
+from .draft import BEST, WORTH, Draft, adopt, try_adding, try_dropping
+from .drafting import adaptive_method, warm_up_with
 
 _TENURE, _STALE, _RUN_BEST, _MOVES = range(4)  # entries of `tally`
 _LONGEST, _FIXED = 5, 3  # tenures
@@ -69,23 +70,11 @@ def _advance(
         until[node] = tally[_MOVES] + 1 + tally[_TENURE]
 
 
-def run(
-    problem: Problem,
-    stop: Stop,
-    seed: int,
-    start: Ints | None,
-    *,
-    objective: Objective = "score",
-    adaptive: bool = True,
-) -> Solution:
-    began = perf_counter()
-    draft = begin(problem, seed, start, objective)
+def _start(problem: Problem, draft: Draft, adaptive: bool) -> Advance:
     until = np.zeros(problem.size)  # the move at which each node stops being tabu
     tally = np.array([_FIXED, 0, draft.totals[WORTH], 0])
-    return finish(
-        problem, draft, lambda count: _advance(problem, draft, until, tally, adaptive, count), stop, began
-    )
+    return partial(_advance, problem, draft, until, tally, adaptive)
 
 
-def warm_up() -> None:
-    warm_up_with(run)
+run = adaptive_method(_start)
+warm_up = partial(warm_up_with, run)

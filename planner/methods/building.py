@@ -2,8 +2,9 @@
 
 import math
 
+from ...models.arrays import Ints
 from ..jit import kernel
-from ..problem import Ints, Problem
+from ..problem import Problem
 from ..search.rng import State, below
 from .draft import BUSY, WORTH, Draft, adopt, copy_route, place_in_trial, try_adding, try_dropping, worth_of
 

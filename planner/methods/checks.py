@@ -6,8 +6,8 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from ...models.arrays import Ints
 from ...models.errors import InputError
-from ..problem import Ints
 from ..search.stopping import Stop
 
 

@@ -3,21 +3,13 @@
 import math
 
 from ..jit import kernel
-from ..problem import Ints, Problem, Solution
-from ..search.stopping import Stop
+from ..problem import Problem
 from .chou_evaluators import Evaluator, travel_from
 from .chou_moves import copy_into, two_opt
-from .chou_tabu import consider, is_tabu, move
+from .chou_tabu import consider, is_tabu, move, tabu_method
 from .chou_walk import (
-    Count,
-    EvaluatorName,
-    Samples,
-    Tenure,
     Walk,
-    chosen_evaluator,
-    make_walk,
     next_pair,
-    search,
     settle,
 )
 
@@ -51,20 +43,4 @@ def advance(problem: Problem, evaluator: Evaluator, walk: Walk, count: int) -> N
             at.to_beat = -math.inf
 
 
-def run(
-    problem: Problem,
-    stop: Stop,
-    seed: int,
-    start: Ints | None,
-    *,
-    evaluator: EvaluatorName = "monte-carlo",
-    samples: Samples = None,
-    stratified: bool = False,
-    tolerance: Count | None = None,
-    nearest: Count = 2,
-    tenure: Tenure = None,
-    patience: Count = 50,
-) -> Solution:
-    chosen = chosen_evaluator(problem, evaluator, samples, tolerance, stratified)
-    tenure = max(1, round(0.05 * (problem.size - 2))) if tenure is None else tenure
-    return search(advance, problem, chosen, make_walk(problem, seed, nearest, tenure, patience), stop, start)
+run = tabu_method(advance, tenure_share=0.05)

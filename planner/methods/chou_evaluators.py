@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import intrinsic, overload
 
+from ...models.arrays import Floats, Ints
 from ...models.errors import InputError
 from ..jit import kernel
-from ..problem import TOLERANCE, Floats, Ints, Problem
+from ..problem import TOLERANCE, Problem
 from ..search.rng import State, below, seeded, uniform
 from .checks import checked_route
 

@@ -1,7 +1,7 @@
 """Complete tours as Chou's searches build and change them."""
 
+from ...models.arrays import Floats, Ints
 from ..jit import kernel
-from ..problem import Floats, Ints
 from ..search.rng import State, below
 
 # A reconnection is a sum of these; 1 to 7 are the seven 3-opt moves.

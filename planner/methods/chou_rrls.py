@@ -1,7 +1,8 @@
 """Chou's random-restart local search (2020, algorithm 2): first-improvement 2-opt, k-nearest restarts."""
 
+from ...models.arrays import Ints
 from ..jit import kernel
-from ..problem import Ints, Problem, Solution
+from ..problem import Problem, Solution
 from ..search.stopping import Stop
 from .chou_evaluators import Evaluator, extract
 from .chou_moves import copy_into, two_opt

@@ -1,12 +1,26 @@
-"""The tabu list and the restart rule of Chou's tabu searches (2020, section 5.5)."""
+"""The tabu list, the restart rule and the options of Chou's tabu searches (2020, section 5.5)."""
 
 import math
 
+from ...models.arrays import Ints
 from ..jit import kernel
-from ..problem import Problem
+from ..problem import Problem, Run, Solution
+from ..search.stopping import Stop
 from .chou_evaluators import Evaluator, extract
 from .chou_moves import copy_into
-from .chou_walk import Walk, restart, settle
+from .chou_walk import (
+    Count,
+    EvaluatorName,
+    Samples,
+    Steps,
+    Tenure,
+    Walk,
+    chosen_evaluator,
+    make_walk,
+    restart,
+    search,
+    settle,
+)
 
 
 @kernel(_nrt=False, forceinline=True)
@@ -39,3 +53,28 @@ def move(problem: Problem, evaluator: Evaluator, walk: Walk) -> None:
     at.to_beat = -math.inf
     if at.stale >= walk.patience:
         restart(problem, evaluator, walk, 0)
+
+
+def tabu_method(advance: Steps, tenure_share: float) -> Run:
+    """The method that takes these steps. Unless it is given, the tenure is that share of the customers."""
+
+    def run(
+        problem: Problem,
+        stop: Stop,
+        seed: int,
+        start: Ints | None,
+        *,
+        evaluator: EvaluatorName = "monte-carlo",
+        samples: Samples = None,
+        stratified: bool = False,
+        tolerance: Count | None = None,
+        nearest: Count = 2,
+        tenure: Tenure = None,
+        patience: Count = 50,
+    ) -> Solution:
+        chosen = chosen_evaluator(problem, evaluator, samples, tolerance, stratified)
+        tenure = max(1, round(tenure_share * (problem.size - 2))) if tenure is None else tenure
+        walk = make_walk(problem, seed, nearest, tenure, patience)
+        return search(advance, problem, chosen, walk, stop, start)
+
+    return run

@@ -8,9 +8,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from msgspec import Meta
 
+from ...models.arrays import Ints
 from ...models.errors import InputError
 from ..jit import kernel
-from ..problem import Ints, Problem, Solution
+from ..problem import Problem, Solution
 from ..search.rng import State, seeded
 from ..search.schedule import evaluate
 from ..search.stopping import Stop
@@ -45,6 +46,9 @@ class Walk(NamedTuple):
     nearest: int
     tenure: int
     patience: int
+
+
+Steps = Callable[[Problem, Evaluator, Walk, int], None]  # looks at that many neighbours
 
 
 @kernel(_nrt=True, forceinline=False)
@@ -108,12 +112,7 @@ def make_walk(problem: Problem, seed: int, nearest: int, tenure: int = 0, patien
 
 
 def search(
-    advance: Callable[[Problem, Evaluator, Walk, int], None],
-    problem: Problem,
-    evaluator: Evaluator,
-    walk: Walk,
-    stop: Stop,
-    start: Ints | None,
+    advance: Steps, problem: Problem, evaluator: Evaluator, walk: Walk, stop: Stop, start: Ints | None
 ) -> Solution:
     """Runs a search whose iteration is one neighbouring tour."""
     began = perf_counter()

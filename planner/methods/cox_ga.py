@@ -1,15 +1,17 @@
 """Şehab and Turan's genetic algorithm over orders of all the places. An iteration is one mating."""
 
 import math
+from functools import partial
 from time import perf_counter
 from typing import Annotated, Literal, NamedTuple, get_args
 
 import numpy as np
 from msgspec import Meta
 
+from ...models.arrays import Floats, Ints
 from ...models.errors import InputError
 from ..jit import kernel
-from ..problem import Floats, Ints, Problem, Solution
+from ..problem import Problem, Solution
 from ..search.rng import State, below, uniform
 from ..search.stopping import Stop
 from .building import build, shuffle
@@ -182,8 +184,7 @@ def run(
         crossover=CROSSOVERS.index(crossover),
         selection=get_args(Selection).index(selection),
     )
-    return finish(problem, draft, lambda count: _advance(problem, draft, state, count), stop, began)
+    return finish(problem, draft, partial(_advance, problem, draft, state), stop, began)
 
 
-def warm_up() -> None:
-    warm_up_with(run)
+warm_up = partial(warm_up_with, run)

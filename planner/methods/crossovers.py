@@ -2,8 +2,8 @@
 
 from typing import Literal, get_args
 
+from ...models.arrays import Ints
 from ..jit import kernel
-from ..problem import Ints
 
 Crossover = Literal["cox", "cx", "pmx", "ox", "lox"]
 

@@ -1,6 +1,7 @@
 """The search engine's random-restart local search, as a method."""
 
-from ..problem import Ints, Problem, Solution
+from ...models.arrays import Ints
+from ..problem import Problem, Solution
 from ..search.engine import search, warm_up
 from ..search.stopping import Stop
 

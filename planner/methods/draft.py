@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...models.arrays import Flags, Floats, Ints
 from ..jit import kernel
-from ..problem import CLOSES, TOLERANCE, Flags, Floats, Ints, Problem
+from ..problem import CLOSES, TOLERANCE, Problem
 from ..search.rng import State
 from ..search.schedule import evaluate, interpolate, step
 

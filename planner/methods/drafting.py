@@ -6,13 +6,25 @@ from time import perf_counter
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ...models.errors import InputError
-from ..problem import Floats, Ints, Problem, Solution, make_problem
+from ..problem import Problem, Run, Solution, make_problem
 from ..search.rng import seeded
 from ..search.schedule import evaluate
-from ..search.stopping import Stop, run_in_chunks
+from ..search.stopping import Advance, Stop, run_in_chunks
 from .building import build, reorder
-from .draft import BEST, EFFORT, RATING, SCORE, Draft, adopt, make_draft, rating_fitness, total_effort
+from .draft import (
+    BEST,
+    EFFORT,
+    RATING,
+    SCORE,
+    Draft,
+    Objective,
+    adopt,
+    make_draft,
+    rating_fitness,
+    total_effort,
+)
 
 _POLISHED = 40  # nodes at most; the last polish takes cubic time
 
@@ -35,9 +47,7 @@ def begin(
     return draft
 
 
-def finish(
-    problem: Problem, draft: Draft, advance: Callable[[int], object], stop: Stop, began: float
-) -> Solution:
+def finish(problem: Problem, draft: Draft, advance: Advance, stop: Stop, began: float) -> Solution:
     """Runs the search, and reports its best route."""
     done = run_in_chunks(advance, stop, began)[0] if problem.size > 2 else 0
     if draft.totals[BEST] == -math.inf:
@@ -55,7 +65,26 @@ def finish(
     return Solution(route, objective, feasible, done, perf_counter() - began)
 
 
-def warm_up_with(run: Callable[..., Solution]) -> None:
+def adaptive_method(start_search: Callable[[Problem, Draft, bool], Advance]) -> Run:
+    """One of Haji et al.'s methods, from a function that sets its search up, with or without adaptation."""
+
+    def run(
+        problem: Problem,
+        stop: Stop,
+        seed: int,
+        start: Ints | None,
+        *,
+        objective: Objective = "score",
+        adaptive: bool = True,
+    ) -> Solution:
+        began = perf_counter()
+        draft = begin(problem, seed, start, objective)
+        return finish(problem, draft, start_search(problem, draft, adaptive), stop, began)
+
+    return run
+
+
+def warm_up_with(run: Run) -> None:
     """Compiles a method, and the shared kernels that only some of its runs call."""
     places = np.array([0, 3, 1, 2, 0])
     problem = make_problem(np.abs(places[:, None] - places), places, deadline=4, favourite=1, favour=1)

@@ -4,18 +4,19 @@ Only the four fittest ever breed, so they are all of the population that is kept
 """
 
 import math
-from time import perf_counter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ..jit import kernel
-from ..problem import Floats, Ints, Problem, Solution
+from ..problem import Problem
 from ..search.rng import below, uniform
-from ..search.stopping import Stop
+from ..search.stopping import Advance
 from .building import build, build_at_random
-from .draft import WORTH, Draft, Objective, copy_route
-from .drafting import begin, finish, warm_up_with
+from .draft import WORTH, Draft, copy_route
+from .drafting import adaptive_method, warm_up_with
 
 _BORN, _RATE, _MUTATED, _IMPROVED, _STALE = range(5)  # entries of `tally`
 _FOUNDERS, _PARENTS = 5, 4
@@ -95,26 +96,14 @@ def _advance(problem: Problem, draft: Draft, population: _Population, adaptive: 
             tally[_IMPROVED] = tally[_MUTATED] = 0
 
 
-def run(
-    problem: Problem,
-    stop: Stop,
-    seed: int,
-    start: Ints | None,
-    *,
-    objective: Objective = "score",
-    adaptive: bool = True,
-) -> Solution:
-    began = perf_counter()
-    draft = begin(problem, seed, start, objective)
+def _start(problem: Problem, draft: Draft, adaptive: bool) -> Advance:
     population = _Population(
         np.tile(draft.best, (_PARENTS + 2, 1)),
         np.full(_PARENTS, -math.inf),
         np.array([0, _FIRST_RATE, 0, 0, 0]),
     )
-    return finish(
-        problem, draft, lambda count: _advance(problem, draft, population, adaptive, count), stop, began
-    )
+    return partial(_advance, problem, draft, population, adaptive)
 
 
-def warm_up() -> None:
-    warm_up_with(run)
+run = adaptive_method(_start)
+warm_up = partial(warm_up_with, run)

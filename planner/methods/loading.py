@@ -3,7 +3,7 @@
 import difflib
 import importlib
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from types import ModuleType
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 
 from ...models.errors import InputError
-from ..problem import Problem, Solution, make_problem
+from ..problem import Problem, Run, make_problem
 from ..search.stopping import Stop
 from .needs import EVERYTHING, Need, in_words, needs_of
 from .registry import METHODS, Method
@@ -111,7 +111,7 @@ def _describe(kind: Any) -> str:
 
 
 @cache
-def compile_method(name: str) -> Callable[..., Solution]:
+def compile_method(name: str) -> Run:
     """Compiles the method, or loads it from the cache, so that no time limit pays. Returns its `run`."""
     module = _module(name)
     if hasattr(module, "warm_up"):

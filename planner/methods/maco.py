@@ -10,7 +10,8 @@ from typing import Annotated
 import numpy as np
 from msgspec import Meta
 
-from ..problem import Floats, Ints, Problem, Solution, make_problem
+from ...models.arrays import Floats, Ints
+from ..problem import Problem, Solution, make_problem
 from ..search.rng import seeded
 from ..search.stopping import Stop, run_in_chunks
 from . import ordering

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...models.arrays import Flags, Floats, Ints
 from ...models.errors import InputError
-from ..problem import Flags, Floats, Ints, Problem, Solution
+from ..problem import Problem, Solution
 from ..search.schedule import evaluate
 
 

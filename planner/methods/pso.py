@@ -1,18 +1,19 @@
 """Haji et al.'s binary particle swarms, two that share their best. An iteration moves one particle."""
 
 import math
-from time import perf_counter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...models.arrays import Flags, Floats, Ints
 from ..jit import kernel
-from ..problem import Flags, Floats, Ints, Problem, Solution
+from ..problem import Problem
 from ..search.rng import uniform
-from ..search.stopping import Stop
+from ..search.stopping import Advance
 from .building import build, build_at_random, reorder, shuffle
-from .draft import WORTH, Draft, Objective, copy_route
-from .drafting import begin, finish, warm_up_with
+from .draft import WORTH, Draft, copy_route
+from .drafting import adaptive_method, warm_up_with
 
 _MOVES, _IMPROVED_AT = range(2)  # entries of `tally`
 _SWARM, _PARTICLES = 5, 10
@@ -94,17 +95,7 @@ def _advance(problem: Problem, draft: Draft, swarms: _Swarms, adaptive: bool, co
                 worths[k] = -math.inf
 
 
-def run(
-    problem: Problem,
-    stop: Stop,
-    seed: int,
-    start: Ints | None,
-    *,
-    objective: Objective = "score",
-    adaptive: bool = True,
-) -> Solution:
-    began = perf_counter()
-    draft = begin(problem, seed, start, objective)
+def _start(problem: Problem, draft: Draft, adaptive: bool) -> Advance:
     swarms = _Swarms(
         chosen=np.zeros((_PARTICLES, problem.size), np.bool_),
         velocity=np.zeros((_PARTICLES, problem.size)),
@@ -113,10 +104,8 @@ def run(
         worths=np.full(_PARTICLES + 2, -math.inf),
         tally=np.zeros(2, np.int64),
     )
-    return finish(
-        problem, draft, lambda count: _advance(problem, draft, swarms, adaptive, count), stop, began
-    )
+    return partial(_advance, problem, draft, swarms, adaptive)
 
 
-def warm_up() -> None:
-    warm_up_with(run)
+run = adaptive_method(_start)
+warm_up = partial(warm_up_with, run)

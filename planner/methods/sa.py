@@ -1,17 +1,18 @@
 """Haji et al.'s simulated annealing, with adaptive cooling. An iteration is ten proposals."""
 
 import math
-from time import perf_counter
+from functools import partial
 
 import numpy as np
 
+from ...models.arrays import Floats
 from ..jit import kernel
-from ..problem import Floats, Ints, Problem, Solution
+from ..problem import Problem
 from ..search.rng import below, uniform
-from ..search.stopping import Stop
+from ..search.stopping import Advance
 from .building import build_at_random, free_share, reorder
-from .draft import BEST, WORTH, Draft, Objective, adopt, try_adding, try_dropping
-from .drafting import begin, finish, warm_up_with
+from .draft import BEST, WORTH, Draft, adopt, try_adding, try_dropping
+from .drafting import adaptive_method, warm_up_with
 
 _SAMPLES, _LAST, _HOTTEST, _HEAT, _ACCEPTED, _REJECTED = range(6)  # entries of `tally`
 _CALIBRATION = 10  # random routes
@@ -63,20 +64,10 @@ def _advance(problem: Problem, draft: Draft, tally: Floats, adaptive: bool, coun
                     tally[_HEAT] *= 0.9 if adaptive and tally[_HEAT] < _COOL else 0.75
 
 
-def run(
-    problem: Problem,
-    stop: Stop,
-    seed: int,
-    start: Ints | None,
-    *,
-    objective: Objective = "score",
-    adaptive: bool = True,
-) -> Solution:
-    began = perf_counter()
-    draft = begin(problem, seed, start, objective)
+def _start(problem: Problem, draft: Draft, adaptive: bool) -> Advance:
     tally = np.zeros(6)
-    return finish(problem, draft, lambda count: _advance(problem, draft, tally, adaptive, count), stop, began)
+    return partial(_advance, problem, draft, tally, adaptive)
 
 
-def warm_up() -> None:
-    warm_up_with(run)
+run = adaptive_method(_start)
+warm_up = partial(warm_up_with, run)

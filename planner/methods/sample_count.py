@@ -11,7 +11,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..problem import Floats, Problem
+from ...models.arrays import Floats
+from ..problem import Problem
 
 Network = Literal["nn1", "nn2"]
 

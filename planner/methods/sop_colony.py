@@ -7,8 +7,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from msgspec import Meta
 
+from ...models.arrays import Floats, Ints
 from ..jit import kernel
-from ..problem import Floats, Ints, Problem, Solution
+from ..problem import Problem, Run, Solution
 from ..search.rng import State, seeded, uniform
 from ..search.stopping import Stop, run_in_chunks
 from . import ordering
@@ -145,7 +146,25 @@ def _advance(colony: _Colony, search: Exchange, rules: Rules, rng: State, count:
     return False
 
 
-def run_colony(
+def ant_system(rules: Rules) -> Run:
+    """The method that follows these rules."""
+
+    def run(
+        problem: Problem,
+        stop: Stop,
+        seed: int,
+        start: Ints | None,
+        *,
+        window: Window = 0.2,
+        draws: Draws = 5,
+        target: float | None = None,
+    ) -> Solution:
+        return _run_colony(problem, stop, seed, start, rules, window, draws, target)
+
+    return run
+
+
+def _run_colony(
     problem: Problem,
     stop: Stop,
     seed: int,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...models.arrays import Flags, Floats, Ints
 from ..jit import kernel
-from ..problem import Flags, Floats, Ints
 
 _ROUNDING = 1e-12  # of the legs involved: a smaller gain is none
 

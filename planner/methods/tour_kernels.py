@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...models.arrays import Flags, Floats, Ints
 from ..jit import kernel
-from ..problem import Flags, Floats, Ints
 from ..search.rng import State, below, uniform
 
 _SLACK = 1e-6  # what a linear program's solution may be off by

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from ...models.arrays import Flags, Floats, Ints
 from ...models.errors import InputError
-from ..problem import Flags, Floats, Ints
 from .tour_kernels import find_subtours
 
 _FIRST_EDGES = 5  # a city, in the first relaxation
@@ -35,9 +35,7 @@ def load_highs() -> Any:
     try:
         import highspy
     except ImportError:
-        raise InputError(
-            "maco needs the HiGHS solver, which is in the mip extra: pip install 'retour[mip]'"
-        ) from None
+        raise InputError("maco needs the HiGHS solver: pip install highspy") from None
     return highspy
 
 

@@ -6,7 +6,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ..problem import Flags, Ints, Problem, Solution, make_problem
+from ...models.arrays import Flags, Ints
+from ..problem import Problem, Solution, make_problem
 from .preparation import workspace_for
 from .repair import mark_insertable
 from .schedule import evaluate, timetable

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..problem import CLOSES, OPENS, STARTS, Flags, Floats, Ints, Problem
+from ...models.arrays import Flags, Floats, Ints
+from ..problem import CLOSES, OPENS, STARTS, Problem
 from .rng import State, seeded, uniform
 from .workspace import NEIGHBOURS, RECENT, SLOTS, Workspace, routine
 

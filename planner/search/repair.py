@@ -2,7 +2,7 @@
 
 import math
 
-from ..problem import Flags, Ints
+from ...models.arrays import Flags, Ints
 from .gaps import best_gap
 from .kicks import remove_string
 from .rng import uniform

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ..jit import kernel
-from ..problem import CLOSES, OPENS, STARTS, TOLERANCE, Floats, Ints, Problem
+from ..problem import CLOSES, OPENS, STARTS, TOLERANCE, Problem
 
 # Columns of `timetable`.
 ARRIVE, JOIN, START, LEAVE = 0, 1, 2, 3

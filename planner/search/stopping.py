@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 _LONGEST_CHUNK = 0.05  # seconds; Ctrl-C is heard between chunks
 
+# Does that many more iterations, and may return True to end the search. How they are split must not matter.
+Advance = Callable[[int], object]
+
 
 class Stop(NamedTuple):
     """A search ends after this many iterations or seconds, whichever comes first."""
@@ -14,20 +17,13 @@ class Stop(NamedTuple):
     seconds: float | None = None
 
 
-def run_in_chunks(
-    advance: Callable[[int], object], stop: Stop, began: float | None = None
-) -> tuple[int, float]:
+def run_in_chunks(advance: Advance, stop: Stop, began: float) -> tuple[int, float]:
     """Calls `advance(count)` until `stop`, and returns the iterations done and the seconds taken.
 
-    `advance` does `count` more iterations, and may return True to end the search. Its result must not
-    depend on how the iterations are split. It is first called with 0, off the stopwatch, to compile it.
-    `began` is the `perf_counter()` at which the clock started, where set-up counts towards the limit.
+    `began` is the `perf_counter()` from before the set-up, which counts towards the limit.
     """
     if stop.iterations is None and stop.seconds is None:
         raise ValueError("a search needs a limit: give iterations, seconds or both")
-    if began is None:
-        advance(0)
-        began = perf_counter()
     done, count, now = 0, 1, perf_counter()
     while stop.iterations is None or done < stop.iterations:
         if stop.seconds is not None and now - began >= stop.seconds:

@@ -7,7 +7,7 @@ Random-restart local search takes better neighbours only, and starts afresh when
 
 import math
 
-from ..problem import Ints
+from ...models.arrays import Ints
 from .descent import descend, draw_whims, kick
 from .insertion import refill
 from .kicks import force_in

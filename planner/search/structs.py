@@ -21,7 +21,7 @@ from numba.core.imputils import (
 from numba.core.typing import templates
 from numba.extending import NativeValue, models, register_model, unbox
 
-from ..problem import Flags, Floats, Ints
+from ...models.arrays import Flags, Floats, Ints
 from .rng import State
 
 # Arrays that the struct owns, zeroed and all of one length.

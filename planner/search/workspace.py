@@ -1,7 +1,7 @@
 """Everything that one search knows, in one struct: the problem, what follows from it, and the route."""
 
+from ...models.arrays import Flags, Floats, Ints
 from ..jit import kernel
-from ..problem import Flags, Floats, Ints
 from .rng import State
 from .structs import FlagTable, FloatRow, FloatTable, IntRow, IntTable, Struct
 

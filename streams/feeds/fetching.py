@@ -17,6 +17,7 @@ from yarl import URL
 
 from ...models.errors import InputError
 from ...models.times import DAY, HOUR, MINUTE
+from ..loopback import is_loopback
 from .batch import FeedError
 
 _HEADERS = {"User-Agent": "retour (tour re-planner)", "Accept": "application/json"}
@@ -50,10 +51,6 @@ def service_url(text: str) -> URL:
         pass
     # The text is not repeated, as it may hold a key.
     raise InputError("--url must be an address that starts with http:// or https://")
-
-
-def is_local(url: URL) -> bool:
-    return re.fullmatch(r"localhost|::1|127(\.\d+){3}", url.host or "") is not None
 
 
 @dataclass
@@ -119,8 +116,9 @@ class Fetcher:
 
     async def _request(self, url: URL) -> tuple[int, str, bytes]:
         timeout = aiohttp.ClientTimeout(total=self.timeout)
+        may_use_proxy = not is_loopback(url.host or "")
         async with (
-            aiohttp.ClientSession(headers=_HEADERS, timeout=timeout, trust_env=not is_local(url)) as session,
+            aiohttp.ClientSession(headers=_HEADERS, timeout=timeout, trust_env=may_use_proxy) as session,
             session.get(url) as response,
         ):
             body = bytearray()

@@ -4,8 +4,9 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
+from ..loopback import is_loopback
 from .answers import Refusal
-from .settings import GatewaySettings, is_loopback, tiles_origin, web_origin
+from .settings import GatewaySettings, tiles_origin, web_origin
 
 
 def check_host(request: web.Request, settings: GatewaySettings) -> None:

@@ -5,7 +5,6 @@ import hashlib
 from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 import msgspec
 
@@ -13,8 +12,8 @@ from ...models.events import RegionalEvent
 from ...models.forecast.settings import ForecastSettings
 from ...models.instance import Instance
 from ...models.state import RegionState
-from ...models.subjects import precedence
 from ...models.times import MINUTE
+from ..feeds.credits import FURTHER_LINKS
 from .answers import Credit, Pois, Refusal, WeatherNow
 from .backend import Backend
 from .settings import web_origin
@@ -71,24 +70,11 @@ def _work_out(state: RegionState, now: float, settings: ForecastSettings) -> Out
     return Outlook(
         timezone=instance.region.timezone,
         currency=instance.region.currency,
-        weather=_weather(state, instance.zone, now),
+        weather=WeatherNow(**measures) if (measures := instance.weather.measures_now) else None,
         credits=list(islice(dict.fromkeys(_credits(state)), MOST_CREDITS)),
         pois=pois,
         version=hashlib.blake2b(pois, digest_size=8).hexdigest(),
     )
-
-
-def _weather(state: RegionState, zone: ZoneInfo, now: float) -> WeatherNow | None:
-    measures = {}
-    current = (
-        event for event in state.weather.values() if event.from_.at(zone) <= now < event.until.at(zone)
-    )
-    for event in sorted(current, key=precedence):
-        if event.rain_mm_per_hour is not None or event.rain_probability is not None:
-            measures |= {"rain_mm_per_hour": None, "rain_probability": None}  # they are one statement
-        given = {name: getattr(event, name) for name in WeatherNow.__struct_fields__}
-        measures |= {name: value for name, value in given.items() if value is not None}
-    return WeatherNow(**measures) if measures else None
 
 
 def _credits(state: RegionState) -> Iterator[Credit]:
@@ -102,8 +88,9 @@ def _credits(state: RegionState) -> Iterator[Credit]:
         last = event.meta
         if isinstance(text := last.get("attribution"), str):
             yield Credit(text[:200], _web_address(last.get("link")))
-            if repair := _web_address(last.get("fix_the_map")):
-                yield Credit("Fix the map", repair)
+            for field, label in FURTHER_LINKS.items():
+                if link := _web_address(last.get(field)):
+                    yield Credit(label, link)
 
 
 def _web_address(link: object) -> str | None:

@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
-from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from ...models.errors import InputError
 from ...models.forecast.settings import ForecastSettings
+from ..loopback import is_loopback
 
 MAX_BODY_BYTES = 4 * 1024 * 1024
 MAX_BATCH_EVENTS = 20_000
@@ -24,9 +24,7 @@ class GatewaySettings:
     public_url: str | None = None
     tiles: str = "ask"  # "ask", "osm", "off", or a URL template
     tiles_credit: str | None = None
-    forecast: ForecastSettings = field(
-        default_factory=ForecastSettings
-    )  # the workers', for the POIs' outlook
+    forecast: ForecastSettings = field(default_factory=ForecastSettings)  # the workers', for the outlook
     heartbeat_seconds: float = 15
     patience_seconds: float = 30  # with a client that neither sends nor reads
 
@@ -48,13 +46,6 @@ class GatewaySettings:
     @property
     def tiles_url(self) -> str | None:
         return {"ask": OSM_TILES, "osm": OSM_TILES, "off": None}.get(self.tiles, self.tiles)
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def web_origin(url: str) -> str | None:
