@@ -14,6 +14,7 @@ from cluster import RETOUR, Cluster, fetch
 from servers import wait_for
 from town import Events, planned, spot
 
+from retour.streams.feeds import credits
 from retour.streams.gateway.settings import MAX_BODY_BYTES
 
 TOKEN = "an-invented-operator-token"
@@ -211,3 +212,27 @@ def test_without_redis_reads_are_refused_and_events_still_taken(tmp_path, kafka_
         assert api("/events", Events().events[0])[0] == 202
         redis_server.start()
         assert api("/regions") == (200, {"regions": []})
+
+
+def test_a_region_has_its_weather_now_and_its_feeds_credits(api):
+    town = Events(name="credited")
+    town.weather("08:00", "10:00", time="07:00", rain_mm_per_hour=4, temperature_c=12)
+    town.weather("10:00", "11:00", wind_kmh=50)
+    town.weather("08:00", "09:00", time="08:30", rain_probability=0.2, meta=credits.OPEN_METEO)
+    api("/events", town.events)
+
+    def region():
+        found = api("/regions/credited")[1]
+        return (found.get("weather") or {}).get("temperature_c") and found["credits"] and found
+
+    found = wait_for(region)
+    # The later word on rain replaces the earlier one whole, and leaves the temperature.
+    assert found["weather"] == {
+        "rain_mm_per_hour": None,
+        "rain_probability": 0.2,
+        "temperature_c": 12,
+        "wind_kmh": None,
+    }
+    assert [credit["url"] for credit in found["credits"]] == [
+        credits.OPEN_METEO[link] for link in ("link", "licence")
+    ]

@@ -8,6 +8,7 @@ import threading
 from contextlib import contextmanager, suppress
 
 import pytest
+import scramp
 import trustme
 from cluster import RETOUR, Cluster
 from servers import Tansu, own_redis
@@ -17,6 +18,7 @@ from retour.deploy.processes import free_port
 
 KAFKA_PASSWORD, REDIS_PASSWORD = "invented-kafka-secret", "invented/redis@secret"
 SASL_HANDSHAKE, API_VERSIONS, SASL_AUTHENTICATE = 17, 18, 36
+SASL_AUTHENTICATION_FAILED = 58
 
 
 async def frame(reader):
@@ -24,28 +26,57 @@ async def frame(reader):
     return size + await reader.readexactly(int.from_bytes(size))
 
 
+class Plain:
+    def answer(self, message):
+        if message.split(b"\0")[1:] != [b"retour", KAFKA_PASSWORD.encode()]:
+            raise PermissionError
+        return b"", True
+
+
+class Scram:
+    def __init__(self, name):
+        mechanism = scramp.ScramMechanism(name)
+        self._server = mechanism.make_server(lambda _: mechanism.make_auth_info(KAFKA_PASSWORD))
+
+    def answer(self, message):
+        if message.startswith(b"n,"):
+            self._server.set_client_first(message.decode())
+            return self._server.get_server_first().encode(), False
+        self._server.set_client_final(message.decode())
+        return self._server.get_server_final().encode(), True
+
+
 async def logs_in(reader, writer, behind):
-    """SASL PLAIN as a broker does it. Nothing but ApiVersions passes before the right password."""
-    while True:
+    """SASL as a broker does it. Nothing but ApiVersions passes before the right password."""
+    is_in = is_refused = False
+    while not (is_in or is_refused):
         request = await frame(reader)
-        key, version, correlation = struct.unpack(">hhi", request[4:12])
+        key, version, correlation, client_length = struct.unpack(">hhih", request[4:14])
         if key == API_VERSIONS:
             behind[1].write(request)
             writer.write(await frame(behind[0]))
             continue
-        is_right = f"\0retour\0{KAFKA_PASSWORD}".encode() in request
-        error = struct.pack(">h", 0 if is_right else 58)
+        body = request[14 + client_length :]
         if key == SASL_HANDSHAKE:
-            body = struct.pack(">hih5s", 0, 1, 5, b"PLAIN")
-        elif key != SASL_AUTHENTICATE:
-            return False
-        elif version < 2:
-            body = error + struct.pack(">hi", -1, 0) + bytes(8 * version)
+            login = Plain() if body[2:] == b"PLAIN" else Scram(body[2:].decode())
+            reply = struct.pack(">hi", 0, 1) + body
+        elif key == SASL_AUTHENTICATE:
+            # From version 2 on, lengths are varints, and lists of tags end the header and the body.
+            message = body[4:] if version < 2 else body[2 + (body[1] >> 7) : -1]
+            try:
+                answer, is_in = login.answer(message)
+            except (PermissionError, scramp.ScramException):
+                answer, is_refused = b"", True
+            error = struct.pack(">h", SASL_AUTHENTICATION_FAILED * is_refused)
+            if version < 2:
+                reply = error + struct.pack(">hi", -1, len(answer)) + answer + bytes(8 * version)
+            else:
+                high, low = divmod(len(answer) + 1, 128)
+                reply = b"\0" + error + b"\0" + bytes([low | 128, high]) + answer + bytes(9)
         else:
-            body = b"\0" + error + b"\0\1" + bytes(9)
-        writer.write(struct.pack(">ii", len(body) + 4, correlation) + body)
-        if key == SASL_AUTHENTICATE:
-            return is_right
+            return False
+        writer.write(struct.pack(">ii", len(reply) + 4, correlation) + reply)
+    return is_in
 
 
 @contextmanager
@@ -115,17 +146,21 @@ def secured(tmp_path_factory, compiled):
             yield cluster
 
 
-def test_a_worker_and_a_gateway_run_over_tls_and_log_no_secret(secured):
-    worker, gateway = secured.worker(), secured.gateway()
+@pytest.mark.parametrize("mechanism", ["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"])
+def test_a_worker_and_a_gateway_run_over_tls_and_log_no_secret(secured, mechanism):
+    login = {"RETOUR_KAFKA_SASL_MECHANISM": mechanism}
+    worker, gateway = secured.worker(**login), secured.gateway(**login)
     worker.spawn()
     gateway.start()
-    town = Events(secured.send)
+    town = Events(secured.send, name=mechanism)
     town.poi("a")
     town.tour()
     worker.wait_until_ready()
-    secured.await_plan("town", planned)
+    secured.await_plan(mechanism, planned)
+    worker.stop()
+    gateway.stop()
     logs = worker.log.read_text() + gateway.log.read_text()
-    assert "Authenticated as retour via PLAIN" in logs
+    assert f"Authenticated as retour via {mechanism}" in logs
     assert KAFKA_PASSWORD not in logs and REDIS_PASSWORD not in logs
 
 
@@ -135,6 +170,10 @@ def test_a_worker_and_a_gateway_run_over_tls_and_log_no_secret(secured):
         ({"RETOUR_REDIS_PASSWORD": "another-secret"}, "password"),
         ({"RETOUR_REDIS_CA_FILE": ""}, "certificate"),
         ({"RETOUR_KAFKA_PASSWORD": "another-secret"}, "Kafka"),
+        (
+            {"RETOUR_KAFKA_PASSWORD": "another-secret", "RETOUR_KAFKA_SASL_MECHANISM": "SCRAM-SHA-512"},
+            "Kafka",
+        ),
         ({"RETOUR_KAFKA_CA_FILE": "missing.pem"}, "RETOUR_KAFKA_CA_FILE"),
     ],
 )

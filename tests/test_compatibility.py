@@ -1,0 +1,51 @@
+"""What a release promises to keep. Add to these lists and files; never take away."""
+
+import json
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+import redis
+from cluster import Cluster
+from town import Events, planned, reasons, stop_at
+
+EXPORTS = {
+    "retour.planner": "PlannerSettings Problem Replanner Solution Stop make_problem solve",
+    "retour.streams": "Connection EventProducer ItineraryConsumer Unreachable",
+}
+
+
+@pytest.mark.parametrize("package", EXPORTS)
+def test_a_package_exports_its_public_names_and_no_others(package):
+    module = import_module(package)
+    assert sorted(getattr(module, name).__name__ for name in module.__all__) == EXPORTS[package].split()
+
+
+def test_the_command_line_starts_without_the_heavy_libraries():
+    code = "import sys, retour.cli.app, retour.planner, retour.streams; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert not {"numba", "faust", "kafka", "redis"} & set(loaded.split())
+
+
+def test_a_worker_goes_on_from_redis_data_of_format_1(tmp_path, kafka_address, redis_url, compiled):
+    """An invented town, whose visitor has left the gate, at revision 2. The mill has a queue, the well is shut."""
+    stored = json.loads((Path(__file__).parent / "streams/redis_format_1.json").read_text())
+    with (
+        Cluster(tmp_path, kafka_address, redis_url, partitions=1) as cluster,
+        redis.from_url(redis_url) as server,
+    ):
+        for name, kinds in stored.items():
+            ((kind, content),), key = kinds.items(), f"{cluster.prefix}:{name}"
+            if kind == "hash":
+                server.hset(key, mapping=content)
+            elif kind == "zset":
+                server.zadd(key, content)
+            else:
+                server.sadd(key, *content)
+        cluster.worker().start()
+        cluster.send(Events().status("09:33", "oak", "closed"))
+        plan = cluster.await_plan("town", lambda plan: planned(plan) == ["mill"])
+    assert plan["revision"] > 2 and reasons(plan) == {"oak": "closed", "well": "closed"}
+    assert stop_at(plan, "gate")["state"] == "done" and stop_at(plan, "mill")["wait_minutes"] > 0
