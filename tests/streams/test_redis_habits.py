@@ -37,7 +37,7 @@ def test_the_primary_fails_over_and_its_address_moves(tmp_path, kafka_address, c
         with (
             own_redis(tmp_path / "old", "--unixsocket", old_socket, "--repl-diskless-sync-delay", "0") as old,
             own_redis(
-                tmp_path / "new", "--unixsocket", new_socket, "--replicaof", f"127.0.0.1 {old.port}"
+                tmp_path / "new", "--unixsocket", new_socket, "--replicaof", "127.0.0.1", str(old.port)
             ) as new,
             redis.from_url(old.url, protocol=2) as demoted,
             redis.from_url(new.url, protocol=2) as promoted,
