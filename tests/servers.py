@@ -3,7 +3,7 @@
 `kafka_address` and `redis_url` are shared by the whole run, so a test takes its own `prefix`. Set
 RETOUR_TEST_KAFKA or RETOUR_TEST_REDIS to use servers of your own for them. `broker`, `redis_server` and
 `tansu` belong to one test, which may kill, pause and restart them. RETOUR_TEST_REDIS_SERVER names a
-program to run in Valkey's place.
+Redis program to run in place of the one that `retour up` would choose.
 """
 
 import os
