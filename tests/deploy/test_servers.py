@@ -45,14 +45,11 @@ def test_data_opens_after_the_machine_gains_or_loses_a_redis(monkeypatch, tmp_pa
     if own.command[0] == packaged.command[0]:
         pytest.skip("needs redis-server 7 or later on the PATH")
     for turn, server in enumerate([packaged, own, packaged], start=1):
-        server.start()
-        try:
+        with server:
             client = redis.Redis.from_url(server.url)
             assert client.hincrby("starts", "count") == turn
             client.bgrewriteaof()
             wait_for(lambda c=client: not c.info()["aof_rewrite_in_progress"], what="the rewrite")
-        finally:
-            server.stop()
 
 
 def test_the_broker_keeps_its_records_through_a_restart(broker):
