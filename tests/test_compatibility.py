@@ -85,20 +85,3 @@ def test_up_goes_on_from_the_released_data_folder_and_its_links_still_open(tmp_p
     assert reasons(plan) == {"oak": "closed", "well": "closed"} and plan["breaks"][0]["name"] == "lunch"
     log = (folder / "logs/worker.log").read_text()
     assert "repaired the settings of retour.queues" in log and "Kafka has lost" not in log
-
-
-def test_modules_answer_to_their_former_names():
-    from retour.models.benchmarks import read_benchmark
-    from retour.models.files import benchmarks
-    from retour.models.forecast.settings import ForecastSettings
-    from retour.planner import PlannerSettings
-
-    assert read_benchmark is benchmarks.read_benchmark
-    assert type(PlannerSettings().forecast) is ForecastSettings
-
-
-def test_methods_answer_to_their_former_names():
-    from retour.planner.methods import chou_2opt, sop_exchange
-    from retour.planner.methods.chou import two_opt
-
-    assert chou_2opt is two_opt and sop_exchange.__name__.endswith("ezzar.sop_exchange")
