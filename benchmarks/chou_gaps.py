@@ -13,7 +13,7 @@ from time import process_time
 import numpy as np
 from instance_sets import gap, instances, positive, print_heading, print_row, show_progress
 
-from retour.models.files.benchmarks import Benchmark, read_benchmark
+from retour.files.benchmarks import Benchmark, read_benchmark
 from retour.planner import Stop, solve
 from retour.planner.methods.loading import compile_method
 

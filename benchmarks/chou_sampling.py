@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from instance_sets import instances, positive, print_table
 
-from retour.models.files.benchmarks import read_benchmark
+from retour.files.benchmarks import read_benchmark
 from retour.planner.benchmark_problem import to_problem, to_problem_route
 from retour.planner.methods.chou.evaluators import best_prefix, route_value
 from retour.planner.problem import Ints, Problem

@@ -10,7 +10,7 @@ import numpy as np
 from chou_networks import COUNTS, fit_as_thesis, satisfaction
 from instance_sets import instances, positive, print_table, show_progress
 
-from retour.models.files.benchmarks import read_benchmark
+from retour.files.benchmarks import read_benchmark
 from retour.planner.benchmark_problem import to_problem, to_problem_route
 from retour.planner.methods.chou.sample_count import STRATIFIED_WEIGHTS, WEIGHTS, features, predicted_count
 from retour.planner.problem import Floats, Ints

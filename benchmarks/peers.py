@@ -21,8 +21,8 @@ from peers_picture import Curves, Point, draw
 from peers_solvers import PEERS, in_whole_numbers
 
 from retour.cli.compiling import announce_compiling
+from retour.files.benchmarks import Benchmark, read_benchmark
 from retour.models.errors import InputError
-from retour.models.files.benchmarks import Benchmark, read_benchmark
 from retour.planner import solve
 from retour.planner.benchmark_problem import to_file_solution, to_problem
 from retour.planner.methods.loading import compile_method

@@ -5,9 +5,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from retour.files.event_log import read_log
 from retour.models.events import Event, decode_event
 from retour.models.events.visitor import TourEvent
-from retour.models.files.event_log import read_log
 from retour.models.itinerary import Itinerary
 from retour.models.region.instance import Instance
 from retour.models.region.state import RegionState, TourState

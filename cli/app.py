@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from ..files.text import printable
 from ..models.errors import InputError
-from ..models.files.text import printable
 from .commands import (
     compile_ahead,
     demo,

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from importlib.resources import files
 from zoneinfo import ZoneInfo
 
+from ..files.event_log import parse_log
 from ..models.events import Event, decode_event, parse_event
 from ..models.events.regional import PoiEvent
 from ..models.events.visitor import TourEvent
-from ..models.files.event_log import parse_log
 from ..models.times import local_datetime
 
 _ZONE = ZoneInfo("Europe/Paris")

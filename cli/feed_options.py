@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..files.text import display_name, printable_json, read_bytes
 from ..models.errors import InputError
 from ..models.events.limits import MAX_ID_LENGTH
-from ..models.files.text import display_name, printable_json, read_bytes
 from ..streams.feeds import credits
 from .flags import flag
 from .place_options import load_places
 from .terminal import say, warn
 
 if TYPE_CHECKING:
-    from ..models.files.places import Place
+    from ..files.places import Place
     from ..streams.connection import Connection
     from ..streams.feeds.batch import Batch
 
@@ -51,7 +51,7 @@ Retries = Annotated[int, typer.Option(metavar="N", min=0, help="After a time-out
 
 def place_source(file: str | None, region: str, connection: "Connection") -> "Callable[[], list[Place]]":
     """A file is read once. The workers' POIs are read at each call, so new ones are picked up."""
-    from ..models.files.event_log import is_event_log, parse_log
+    from ..files.event_log import is_event_log, parse_log
     from ..streams.feeds.catalog import logged_places, stored_places
 
     def stored() -> "list[Place]":

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from ..files.event_log import is_event_log, parse_log
+from ..files.places import Place, PlaceList, ReadOptions, timezone_at
+from ..files.text import display_name, read_bytes
 from ..models.errors import InputError, InvalidEvent
 from ..models.events import Event, decode_event, parse_event
 from ..models.events.regional import PoiEvent, RegionEvent
 from ..models.events.visitor import TourEvent
-from ..models.files.event_log import is_event_log, parse_log
-from ..models.files.places import Place, PlaceList, ReadOptions, timezone_at
-from ..models.files.text import display_name, read_bytes
 from ..models.region.travel import distance_km
 from .place_options import check_country_flag, joined, load_places
 from .terminal import MOST_WARNINGS, warn

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
+from ..files.text import display_name
 from ..models.errors import InputError
-from ..models.files.text import display_name
 from .flags import flag
 from .terminal import counted, say, warn
 
 if TYPE_CHECKING:
-    from ..models.files.places import Place, PlaceList, ReadOptions, Remark
+    from ..files.places import Place, PlaceList, ReadOptions, Remark
 
 _PLACES_NAMED = 10
 
@@ -37,7 +37,7 @@ def read_options(
     swap: bool,
     keep_unnamed: bool,
 ) -> "ReadOptions":
-    from ..models.files.places import ReadOptions
+    from ..files.places import ReadOptions
 
     delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
     decimal = {"point": ".", "comma": ","}.get(decimal or "", decimal)
@@ -48,7 +48,7 @@ def load_places(
     path: object, data: bytes, options: "ReadOptions | None" = None, limit: int | None = None
 ) -> "PlaceList":
     """Reads `data`, the content of `path`, and reports on standard error, at most `limit` lines of a kind."""
-    from ..models.files.places import parse_places
+    from ..files.places import parse_places
 
     name = display_name(str(path))
     found = parse_places(data, options, name)
@@ -63,7 +63,7 @@ def joined(
     lists: Sequence[tuple[str, "PlaceList"]], known: Sequence["Place"] = (), limit: int | None = None
 ) -> list["Place"]:
     """The places of several named lists, each once and with an id of its own."""
-    from ..models.files.places.repeats import join_lists
+    from ..files.places.repeats import join_lists
 
     for line in _grouped("Warning", list(join_lists(lists, known)), limit):
         say(line)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from ..files.exports import EXPORTS, to_icalendar
+from ..files.text import printable_json, read_bytes
 from ..models.errors import InputError
 from ..models.events import Event
 from ..models.events.regional import AvailabilityEvent
 from ..models.events.visitor import ProgressEvent, TourEvent
-from ..models.files.exports import EXPORTS, to_icalendar
-from ..models.files.text import printable_json, read_bytes
 from ..models.itinerary import Itinerary
 
 

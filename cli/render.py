@@ -7,9 +7,9 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from ..files.directions import directions
+from ..files.text import printable
 from ..models.events.regional import STANDBY
-from ..models.files.directions import directions
-from ..models.files.text import printable
 from ..models.itinerary import Break, Change, Day, Itinerary, Stop
 from .terminal import counted
 

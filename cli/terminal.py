@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..models.files.text import printable
+from ..files.text import printable
 
 MOST_WARNINGS = 10  # of one kind, about one file
 

@@ -1,1 +1,1 @@
-"""Events, itineraries, the probabilistic instance and file readers. No network, no clock."""
+"""Events, itineraries, and regions with their forecasts. No network, no clock."""

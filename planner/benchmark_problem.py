@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..files.benchmarks import Benchmark
 from ..models.arrays import Ints
 from ..models.errors import InputError
-from ..models.files.benchmarks import Benchmark
 from .problem import Problem, Solution, make_problem
 
 POP_TRAVEL_WEIGHT = 0.001  # Angelelli et al.'s C, which their files leave out

@@ -4,8 +4,8 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from ..files.benchmarks import Benchmark, read_benchmark
 from ..models.arrays import Ints
-from ..models.files.benchmarks import Benchmark, read_benchmark
 from .benchmark_problem import to_file_solution, to_problem, to_problem_route
 from .methods.checks import checked_route, checked_stop
 from .methods.loading import check_fit, check_options, compile_method

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from ..files.event_log import Record
 from ..models.errors import InvalidEvent
 from ..models.events import Event, decode_event
-from ..models.files.event_log import Record
 from .producer import EventProducer
 from .topics import route
 

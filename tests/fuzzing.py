@@ -19,11 +19,11 @@ import park_answers
 import place_files
 from feed_server import ride
 
+from retour.files.benchmarks import read_benchmark
+from retour.files.event_log import parse_log
+from retour.files.places import Place, parse_places
 from retour.models.errors import InputError
 from retour.models.events import decode_event, parse_event
-from retour.models.files.benchmarks import read_benchmark
-from retour.models.files.event_log import parse_log
-from retour.models.files.places import Place, parse_places
 from retour.models.hours.everyday import read_hours, read_showtimes
 from retour.models.hours.periods import open_periods
 from retour.streams.feeds.queue_times import RideTranslator

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...files.text import read_bytes
 from ...models.errors import InputError
-from ...models.files.text import read_bytes
 from ...streams.feeds import credits
 from .. import feed_options as options
 from ..connection_options import Kafka, Prefix, Redis, connect
@@ -146,7 +146,7 @@ def open_meteo(
 
     The free service is for non-commercial use. Put a subscription's key in RETOUR_OPEN_METEO_KEY.
     """
-    from ...models.files.places.geography import middle_place
+    from ...files.places.geography import middle_place
     from ...streams.feeds.fetching import Fetcher, service_url
     from ...streams.feeds.open_meteo import CUSTOMER_URL, DEFAULT_URL, forecast_url, translate
 

@@ -27,9 +27,9 @@ def history(
     written: the last reading of each half hour, over the last four weeks. Rows that cannot be read make the
     status 1.
     """
+    from ...files.readings import read_readings
+    from ...files.text import printable_json
     from ...models.events import encode_event
-    from ...models.files.readings import read_readings
-    from ...models.files.text import printable_json
 
     try:
         zone = ZoneInfo(timezone) if timezone else None

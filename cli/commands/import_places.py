@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ...files.text import display_name, printable_json, read_bytes
 from ...models.errors import InputError
-from ...models.files.text import display_name, printable_json, read_bytes
 from .. import place_options as reading
 from ..flags import Encoding, flag
 from ..terminal import say
@@ -46,9 +46,9 @@ def import_places(
     """
     import msgspec
 
+    from ...files.event_log import is_event_log
+    from ...files.places import timezone_at
     from ...models.events import parse_event
-    from ...models.files.event_log import is_event_log
-    from ...models.files.places import timezone_at
 
     stamp = (
         int(time)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ...files.text import display_name, read_bytes
 from ...models.errors import InputError
-from ...models.files.text import display_name, read_bytes
 from ...models.times import DAY
 from ..connection_options import Kafka, Prefix, connect, local_addresses
 from ..flags import Encoding, flag
@@ -32,8 +32,8 @@ def replay(
     To see a past day unfold, run the workers with `--clock event`. Invalid lines are reported, go to the
     rejected topic, and make the status 1.
     """
+    from ...files.event_log import is_event_log, read_log
     from ...models.events.visitor import TourEvent
-    from ...models.files.event_log import is_event_log, read_log
     from ...streams.producer import EventProducer
     from ...streams.replay import replay as play
 

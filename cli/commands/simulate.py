@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...files.text import display_name, printable, read_bytes
 from ...models.errors import InputError
-from ...models.files.text import display_name, printable, read_bytes
 from ..flags import Encoding, Method
 from ..terminal import progress
 

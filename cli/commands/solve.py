@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ...files.text import printable
 from ...models.errors import InputError
-from ...models.files.text import printable
 from ..flags import Encoding, flag
 from ..terminal import say
 
 if TYPE_CHECKING:
-    from ...models.files.benchmarks import Benchmark
+    from ...files.benchmarks import Benchmark
     from ...planner.problem import Solution
 
 
@@ -79,7 +79,7 @@ def solve(
     A file that cannot be read or solved is reported on stderr, the others are still solved, and the
     status is 1.
     """
-    from ...models.files.benchmarks import read_benchmark
+    from ...files.benchmarks import read_benchmark
     from ...planner import solving
     from ...planner.benchmark_problem import to_problem
     from ...planner.methods.checks import checked_stop

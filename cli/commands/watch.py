@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...models.files.text import printable_json
+from ...files.text import printable_json
 from ..connection_options import Kafka, Prefix, connect
 from ..terminal import say, until_stopped
 

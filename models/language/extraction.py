@@ -16,7 +16,7 @@ from .catalogs import OWN_FOLDER
 Message = str | tuple[str, str]  # a text, or its singular and plural
 
 _ROOT = Path(__file__).parents[2]
-_FOLDERS = "cli", "models", "planner", "streams"
+_FOLDERS = "cli", "files", "models", "planner", "streams"
 _TEXT = r'("(?:[^"\\]|\\.)*")'
 _IN_SCRIPT = re.compile(rf"\b(?:say\(\s*{_TEXT}|count\(\s*{_TEXT},\s*{_TEXT})")
 _IN_PAGE = re.compile(r'data-(?:say|label)="([^"]+)"')

@@ -4,10 +4,10 @@ import asyncio
 from collections.abc import Iterable
 from contextlib import suppress
 
+from ...files.places import Place
 from ...models.errors import InvalidEvent
 from ...models.events import decode_event
 from ...models.events.regional import PoiEvent
-from ...models.files.places import Place
 from ...models.region.state import RegionState
 from ..connection import Connection
 

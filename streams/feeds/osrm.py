@@ -7,8 +7,8 @@ from typing import Any
 
 from yarl import URL
 
+from ...files.places import Place
 from ...models.events.limits import MAX_EVENT_BYTES, MAX_ID_LENGTH
-from ...models.files.places import Place
 from ...models.region.travel import Spot, distance_km
 from . import credits
 from .batch import Batch, FeedError

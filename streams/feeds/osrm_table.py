@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from yarl import URL
 
-from ...models.files.places import Place
+from ...files.places import Place
 from ...models.region.travel import Spot, distance_km
 from .batch import FeedError, is_number, objects
 

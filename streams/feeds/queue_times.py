@@ -7,9 +7,9 @@ from typing import Any
 
 from yarl import URL
 
+from ...files.places import Place
+from ...files.places.words import fold, tidy
 from ...models.events.regional import STANDBY
-from ...models.files.places import Place
-from ...models.files.places.words import fold, tidy
 from ...models.times import HOUR, Moment
 from . import credits
 from .batch import Batch, FeedError, objects, stamp

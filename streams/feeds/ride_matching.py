@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
+from ...files.places import Place
+from ...files.places.words import fold
 from ...models.errors import InputError
-from ...models.files.places import Place
-from ...models.files.places.words import fold
 from .side_queues import side_queue
 
 _SPONSOR = re.compile(r"\b(presented|sponsored|hosted) by .*|\bpresente par .*")

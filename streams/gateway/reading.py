@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 from aiohttp import web
 
+from ...files.exports import EXPORTS
 from ...models.events import encode_event
 from ...models.events.visitor import TourEvent
-from ...models.files.exports import EXPORTS
 from ...models.itinerary import Itinerary
 from .answers import Credit, Pois, Refusal, Region, Regions, Session, Tiles, Tours, answer
 from .routing import REGION, TOUR, Call, Route, Whole

@@ -1,8 +1,8 @@
 import pytest
 from benchmark_files import FILES
 
+from retour.files.benchmarks import read_benchmark
 from retour.models.errors import InputError
-from retour.models.files.benchmarks import read_benchmark
 
 
 def written(tmp_path, kind, change=lambda text: text):

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from retour.models.files.event_log import is_event_log, parse_log, read_log
+from retour.files.event_log import is_event_log, parse_log, read_log
 
 EVENTS = [
     {"type": "poi", "region": "r", "time": 1, "poi": "a", "name": 'Café "{"\u2028', "lat": 1, "lon": 2},

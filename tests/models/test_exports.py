@@ -6,7 +6,7 @@ import icalendar
 from msgspec.structs import replace
 from sample_plan import HOSTILE, at, sample_plan
 
-from retour.models.files.exports import to_geojson, to_gpx, to_icalendar
+from retour.files.exports import to_geojson, to_gpx, to_icalendar
 
 
 def events(plan):

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from place_files import collection, gpx, kml, point, zipped
 
+from retour.files import text as text_module
+from retour.files.places import parse_places
+from retour.files.places.links import read_link
+from retour.files.places.repeats import join_lists
 from retour.models.errors import InputError
-from retour.models.files import text as text_module
-from retour.models.files.places import parse_places
-from retour.models.files.places.links import read_link
-from retour.models.files.places.repeats import join_lists
 
 MAPS = "https://maps.example/maps"
 C_SHAPE = [[2, 48], [2.02, 48], [2.02, 48.002], [2.002, 48.002], [2.002, 48.018], [2.02, 48.018]]

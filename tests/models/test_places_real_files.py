@@ -5,9 +5,9 @@ import json
 import pytest
 from place_files import overpass
 
+from retour.files.places import parse_places, read_places, timezone_at
 from retour.models.errors import InvalidEvent
 from retour.models.events import parse_event
-from retour.models.files.places import parse_places, read_places, timezone_at
 
 
 def test_each_list_gives_the_count_and_first_place_that_its_source_states(shared):

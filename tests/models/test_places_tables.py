@@ -3,9 +3,9 @@ import datetime
 import pytest
 from place_files import HEADER, ROWS, csv_text, workbook
 
+from retour.files.places import ReadOptions, parse_places
 from retour.models.errors import InputError, InvalidEvent
 from retour.models.events import parse_event
-from retour.models.files.places import ReadOptions, parse_places
 
 CLEAN = csv_text()
 FRENCH = ["Nom", "Latitude", "Longitude", "Durée (min)", "Score", "Prix (€)", "Extérieur", "Horaires"]

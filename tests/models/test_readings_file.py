@@ -7,9 +7,9 @@ import pytest
 from typer.testing import CliRunner
 
 from retour.cli.app import app
+from retour.files.readings import read_readings
 from retour.models.errors import InputError
 from retour.models.events import decode_event
-from retour.models.files.readings import read_readings
 
 PLAIN = (
     "2026-06-01T10:05+02:00,a,open,5\n2026-06-01T10:20+02:00,a,open,15\n2026-06-01T10:40+02:00,a,closed,0\n"

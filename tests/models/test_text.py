@@ -1,7 +1,7 @@
 import pytest
 
+from retour.files.text import decode, printable, read_text
 from retour.models.errors import InputError
-from retour.models.files.text import decode, printable, read_text
 
 TEXT = "name,lat\nMusée de l'Œuvre,48.5\nChâteau,48.6\n"
 

@@ -6,8 +6,8 @@ import pytest
 from feed_server import HANG_UP, Reply, osrm, serve
 from yarl import URL
 
+from retour.files.places import Place
 from retour.models.events.limits import MAX_EVENT_BYTES, MAX_ID_LENGTH
-from retour.models.files.places import Place
 from retour.streams.feeds.batch import FeedError
 from retour.streams.feeds.fetching import Fetcher, Unavailable
 from retour.streams.feeds.osrm import TableReader

@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 from feed_server import ride
 
-from retour.models.files.places import Place
+from retour.files.places import Place
 from retour.streams.feeds.batch import FeedError
 from retour.streams.feeds.queue_times import RideTranslator, park_id
 from retour.streams.feeds.ride_matching import match_rides

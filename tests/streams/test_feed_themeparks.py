@@ -8,7 +8,7 @@ from feed_server import Reply, serve
 from park_answers import NOW, answers, at, service
 from yarl import URL
 
-from retour.models.files.places import Place
+from retour.files.places import Place
 from retour.planner import Replanner
 from retour.streams.feeds.batch import FeedError
 from retour.streams.feeds.fetching import Fetcher

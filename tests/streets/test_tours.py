@@ -9,7 +9,7 @@ from gtfs_checker import check_rides
 from invented_city import STOPS, City, at, rides, shuttle, tables
 from town import clock, planned, reasons, stop_at
 
-from retour.models.files.exports import to_geojson, to_gpx, to_icalendar
+from retour.files.exports import to_geojson, to_gpx, to_icalendar
 from retour.models.itinerary import Itinerary
 from retour.planner import Replanner
 from retour.planner.telling.told import recall

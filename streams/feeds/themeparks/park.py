@@ -5,8 +5,8 @@ from datetime import date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from ....models.files.places import Place
-from ....models.files.places.words import fold, tidy
+from ....files.places import Place
+from ....files.places.words import fold, tidy
 from ....models.times import HOUR
 from .. import credits
 from ..batch import Batch, FeedError, is_wait, objects, stamp

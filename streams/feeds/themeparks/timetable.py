@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from ....files.places.words import tidy
 from ....models.events.limits import MAX_SHOWTIMES, MAX_TEXT_LENGTH
-from ....models.files.places.words import tidy
 from ....models.hours.everyday.phrases import MONTHS
 from ....models.hours.library import DAY_MINUTES
 from ....models.hours.periods import joined
