@@ -12,7 +12,7 @@ _QUIET = {
     "kafka": logging.CRITICAL + 1,
     "faust": logging.ERROR,
     "mode": logging.ERROR,
-    "retour.streams.worker.transport": logging.ERROR,
+    "retour.streams.worker.kafka.transport": logging.ERROR,
 }
 
 

@@ -8,21 +8,24 @@ from collections.abc import AsyncIterator
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from . import links, overview, posting, previewing, reading, service, streaming, words
-from .access import Grant, Keys
+from .access.callers import Grant, Keys
+from .access.origins import check_host, check_origin, is_preflight, safety_headers, sharing_headers
+from .access.rate_limit import Throttle
 from .answers import Problem, Refusal, answer
-from .backend import Backend
-from .census import Census
-from .followers import Followers
-from .hunches import Hunches
-from .openapi import openapi
-from .origins import check_host, check_origin, is_preflight, safety_headers, sharing_headers
-from .outlooks import Outlooks
-from .previewer import Previewer
-from .rounds import make_rounds
-from .routing import Call, Route
+from .preview.previewer import Previewer
+from .routes import console as overview
+from .routes import events as posting
+from .routes import links, reading, service, streaming, words
+from .routes import previews as previewing
+from .routes.openapi import openapi
+from .routes.routing import Call, Route
 from .settings import MAX_BODY_BYTES, GatewaySettings
-from .throttle import Throttle
+from .state.backend import Backend
+from .state.event_warnings import Hunches
+from .state.followers import Followers
+from .state.plan_counts import Census
+from .state.redis_polling import make_rounds
+from .state.region_cache import Outlooks
 
 log = logging.getLogger(__name__)
 

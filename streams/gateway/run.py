@@ -8,8 +8,8 @@ from aiohttp import web
 from ..connection import Connection
 from ..serving import listen, stop_on_signals
 from .app import create_app
-from .backend import Backend
 from .settings import GatewaySettings
+from .state.backend import Backend
 
 _MOST_FILES = 65_536
 

@@ -9,10 +9,10 @@ import msgspec
 
 from ..connection import Connection
 from ..topics import INPUTS, REPLANS
-from .intake import Intake
-from .membership import CLIENT, Membership, group_name
-from .planning import Planning
-from .transport import Transport
+from .ingest.intake import Intake
+from .kafka.membership import CLIENT, Membership, group_name
+from .kafka.transport import Transport
+from .planning.loop import Planning
 
 
 class _Hint(msgspec.Struct):

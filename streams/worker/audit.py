@@ -10,12 +10,12 @@ from collections.abc import Collection, Mapping
 
 from ..topics import INPUTS, ITINERARIES
 from . import metrics
-from .bookmarks import Bookmark, Era, Partition, Place
 from .faults import StartOver
-from .intake import Intake
+from .ingest.intake import Intake
+from .ingest.resuming import report_expired
 from .parts import Parts
-from .plan_store import Shard
-from .resuming import report_expired
+from .store.bookmarks import Bookmark, Era, Partition, Place
+from .store.plan_store import Shard
 
 log = logging.getLogger(__name__)
 

@@ -12,9 +12,9 @@ from ..redis_clients import REDIS_FAULTS
 from . import metrics
 from .audit import Audit
 from .faults import OUTAGES, StartOver, in_words
-from .intake import Intake
+from .ingest.intake import Intake
 from .parts import Parts
-from .planning import Planning
+from .planning.loop import Planning
 
 log = logging.getLogger(__name__)
 

@@ -17,18 +17,18 @@ from ..serving import listen, stop_on_signals
 from ..topic_settings import check_topics
 from ..topics import CONFIGS, ITINERARIES, REPLANS, create_topics
 from .agents import add_agents, create_app
-from .event_store import EventStore
 from .faults import OUTAGES, StartOver, in_words
-from .group_requests import check_group
 from .health import Health
-from .intake import Intake
-from .logs import Logs
-from .membership import Membership
+from .ingest.intake import Intake
+from .kafka.group_requests import check_group
+from .kafka.logs import Logs
+from .kafka.membership import Membership
+from .kafka.publisher import Publisher
 from .parts import Parts
-from .planning import Planning
-from .positions import Positions
-from .publisher import Publisher
+from .planning.loop import Planning
 from .settings import WorkerSettings
+from .store.event_store import EventStore
+from .store.positions import Positions
 
 log = logging.getLogger(__name__)
 

@@ -17,7 +17,7 @@ from retour.streams import Connection
 from retour.streams.topics import CONFIGS, create_topics
 from retour.streams.worker.agents import create_app
 from retour.streams.worker.faults import OUTAGES
-from retour.streams.worker.publisher import Publisher
+from retour.streams.worker.kafka.publisher import Publisher
 
 pytestmark = pytest.mark.usefixtures("compiled")
 

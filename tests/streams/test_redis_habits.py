@@ -19,11 +19,11 @@ from retour.models.events import parse_event
 from retour.streams import Connection
 from retour.streams.database import Database
 from retour.streams.mirror import RegionMirror
-from retour.streams.worker.event_store import Batch, EventStore
 from retour.streams.worker.faults import Fenced
-from retour.streams.worker.outbox import Outbox
-from retour.streams.worker.plan_store import Plan, Shard
-from retour.streams.worker.positions import Positions
+from retour.streams.worker.planning.outbox import Outbox
+from retour.streams.worker.store.event_store import Batch, EventStore
+from retour.streams.worker.store.plan_store import Plan, Shard
+from retour.streams.worker.store.positions import Positions
 
 
 async def store(database, event):

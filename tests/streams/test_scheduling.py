@@ -16,11 +16,11 @@ from retour.planner.tour_planner import TourPlanner
 from retour.streams.layout import StoredTour, pack
 from retour.streams.mirror import RegionMirror
 from retour.streams.worker import metrics
-from retour.streams.worker.plan_store import Loaded
-from retour.streams.worker.scheduling.backlog import Backlog
-from retour.streams.worker.scheduling.roster import Roster
-from retour.streams.worker.scheduling.scheduler import Scheduler
-from retour.streams.worker.tour_news import TourNews
+from retour.streams.worker.planning.backlog import Backlog
+from retour.streams.worker.planning.region_tours import Roster
+from retour.streams.worker.planning.scheduler import Scheduler
+from retour.streams.worker.store.plan_store import Loaded
+from retour.streams.worker.store.tour_updates import TourNews
 
 WEEK = [{"from": f"2026-06-0{day}T09:00", "until": f"2026-06-0{day}T12:00"} for day in range(2, 9)]
 

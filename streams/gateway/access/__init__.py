@@ -1,0 +1,1 @@
+"""Decides who may call the gateway, from which web sites, and how often."""

@@ -1,0 +1,51 @@
+"""The rate limit of visitors and invited callers: a leaky bucket for each, on this gateway."""
+
+import math
+import time
+from collections import OrderedDict
+
+from aiohttp import web
+
+from ..answers import Refusal
+from .callers import Grant
+
+_BURST_SECONDS = 30  # a caller may use this long's allowance at once
+# A whole park may share one invitation, and its wireless network one address.
+_AN_ADDRESS, _AN_INVITATION = 5, 50  # times a visitor's allowance
+_MOST_CALLERS = 50_000
+
+
+class Throttle:
+    def __init__(self, per_minute: float) -> None:
+        self._per_minute = per_minute
+        self._empty_at: OrderedDict[object, float] = OrderedDict()  # when each bucket will have drained
+
+    def admit(self, request: web.Request, grant: Grant, weight: float = 1) -> None:
+        """Counts a request, or raises a 429."""
+        now = time.monotonic()
+        fullest = max((self._empty_at.get(key, now) for key, _ in self._buckets(request, grant)), default=now)
+        if (wait := fullest - now - _BURST_SECONDS) > 0:
+            seconds = math.ceil(wait)
+            raise Refusal(429, f"too many requests with this link; try again in {seconds} s", seconds)
+        self.charge(request, grant, weight)
+
+    def charge(self, request: web.Request, grant: Grant, weight: float) -> None:
+        """Counts work whose size shows only once it has been let in."""
+        now = time.monotonic()
+        for key, share in self._buckets(request, grant):
+            seconds = weight * 60 / (self._per_minute * share)
+            self._empty_at[key] = max(now, self._empty_at.pop(key, now)) + seconds
+        while self._empty_at and (len(self._empty_at) > _MOST_CALLERS or self._is_oldest_empty(now)):
+            self._empty_at.popitem(last=False)
+
+    def _is_oldest_empty(self, now: float) -> bool:
+        return next(iter(self._empty_at.values())) <= now
+
+    def _buckets(self, request: web.Request, grant: Grant) -> list[tuple[object, int]]:
+        if grant.role == "operator" or not self._per_minute:
+            return []
+        if grant.role == "visitor":
+            return [((grant.region, grant.tour), 1)]
+        # The last entry is the nearest proxy's word. A caller who forges it still meets the wider limit.
+        address = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()[:64] or request.remote
+        return [((grant, address), _AN_ADDRESS), (grant, _AN_INVITATION)]

@@ -1,0 +1,1 @@
+"""Plans previews in a process of their own."""

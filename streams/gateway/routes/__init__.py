@@ -1,0 +1,1 @@
+"""The HTTP routes, a file for each group, and the helpers that read their requests."""

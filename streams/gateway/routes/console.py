@@ -1,0 +1,56 @@
+"""The routes behind the operator's console."""
+
+import asyncio
+import math
+
+from aiohttp import web
+
+from ..answers import Impact, Overview, answer
+from .routing import REGION, Call, Route, Whole
+
+_MINUTES = Whole("minutes", 1, 100_000, "How long the closure would last. Without it, every plan counts.")
+
+
+async def get_overview(call: Call) -> web.Response:
+    """A region's live tours, feeds, holds and latest rejections.
+
+    With very many tours their figures are some seconds old.
+    """
+    outlook, _ = await call.outlooks.read(call.region)
+    count, (rejections, is_whole) = await asyncio.gather(
+        call.census.of(call.region), call.backend.rejections.latest(call.region, await call.backend.regions())
+    )
+    overview = Overview(
+        statuses=dict(count.statuses),
+        tours=count.tours,
+        plans={poi: len(times) for poi, times in count.arrivals.items()},
+        feeds=outlook.feeds,
+        holds=outlook.holds,
+        rejections=rejections,
+        rejections_complete=is_whole,
+    )
+    return answer(overview)
+
+
+async def get_impact(call: Call) -> web.Response:
+    """How many live plans would be touched if this POI closed now."""
+    minutes, poi = _MINUTES.read(call), call.request.match_info["poi"]
+    _, now = await call.outlooks.read(call.region)
+    count = await call.census.of(call.region)
+    until = math.inf if minutes is None else now + minutes * 60
+    plans = sum(time < until for time in count.arrivals.get(poi, ()))
+    return answer(Impact(plans, min(plans, count.next_stops[poi])))
+
+
+_POI = {"name": "poi", "in": "path", "required": True, "schema": {"type": "string"}}
+ROUTES = [
+    Route("GET", f"{REGION}/overview", "operator", get_overview, {200: Overview}),
+    Route(
+        "GET",
+        REGION + "/pois/{poi}/impact",
+        "operator",
+        get_impact,
+        {200: Impact},
+        parameters=[_POI, _MINUTES.parameter],
+    ),
+]

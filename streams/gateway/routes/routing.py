@@ -1,0 +1,86 @@
+"""One description of each route, from which both the router and the OpenAPI document are built."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from aiohttp import web
+
+from ..access.callers import Grant, Keys, Scope
+from ..access.rate_limit import Throttle
+from ..answers import Refusal
+from ..preview.previewer import Previewer
+from ..settings import GatewaySettings
+from ..state.backend import Backend
+from ..state.event_warnings import Hunches
+from ..state.followers import Followers
+from ..state.plan_counts import Census
+from ..state.region_cache import Outlooks
+
+REGION = "/regions/{region}"
+TOUR = REGION + "/tours/{tour}"
+
+
+@dataclass(frozen=True)
+class Call:
+    """A request whose caller may make it, and what its handler works with."""
+
+    request: web.Request
+    grant: Grant
+    settings: GatewaySettings
+    keys: Keys
+    backend: Backend
+    outlooks: Outlooks
+    followers: Followers
+    hunches: Hunches
+    census: Census
+    previewer: Previewer
+    throttle: Throttle
+
+    @property
+    def region(self) -> str:
+        return self.request.match_info["region"]
+
+    @property
+    def tour(self) -> str:
+        return self.request.match_info["tour"]
+
+
+class Whole(NamedTuple):
+    """A whole number in the query."""
+
+    name: str
+    least: int
+    most: int
+    about: str
+
+    @property
+    def parameter(self) -> dict[str, Any]:
+        schema = {"type": "integer", "minimum": self.least, "maximum": self.most}
+        return {"name": self.name, "in": "query", "description": self.about, "schema": schema}
+
+    def read(self, call: Call) -> int | None:
+        if (text := call.request.query.get(self.name)) is None:
+            return None
+        if not (
+            text.isascii() and text.isdigit() and len(text) < 20 and self.least <= int(text) <= self.most
+        ):
+            raise Refusal(400, f"{self.name}: expected a whole number from {self.least} to {self.most:,}")
+        return int(text)
+
+
+Handler = Callable[[Call], Awaitable[web.StreamResponse]]
+
+
+@dataclass(frozen=True)
+class Route:
+    """The handler's name and docstring become the operation's id and description."""
+
+    method: str
+    path: str
+    scope: Scope
+    handler: Handler
+    answers: Mapping[int, Any]  # a JSON answer's type, or the media types of another
+    takes: Literal["Event", "Wishes"] | None = None  # the body's schema
+    parameters: list[dict[str, Any]] = field(default_factory=list)
+    weight: int = 1  # against the rate limit

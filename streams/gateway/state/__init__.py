@@ -1,0 +1,1 @@
+"""Reads regions, tours and itineraries from Redis and Kafka, and caches them for the routes."""

@@ -1,0 +1,202 @@
+"""The gateway's ways to Kafka and Redis. While one is away, a request that needs it gets a 503."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager, suppress
+from typing import Any, TypeVar
+
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.errors import KafkaError
+
+from ....models.errors import InputError
+from ....models.events import Event, VisitorEvent
+from ....models.events.leaps import Reach
+from ....models.region.state import TourState
+from ...admission import HOLD_CLOCK, Timeline
+from ...aio_clients import Consumer, Producer
+from ...connection import Connection, Unreachable
+from ...layout import Clock
+from ...ledgers import StoredLedger
+from ...pacing import pace
+from ...reader import StateReader, StoredRegion
+from ...topics import ITINERARIES, create_topics, route
+from ..access.revocations import Revocations
+from ..answers import Refusal
+from .followers import TOMBSTONE, Followers
+from .poi_limit import Room
+from .rejections import Rejections
+
+log = logging.getLogger(__name__)
+
+_PATIENCE = 10  # seconds
+_MOST_SENT = 20_000  # tours
+
+Answer = TypeVar("Answer")
+
+
+class Backend:
+    def __init__(self, connection: Connection) -> None:
+        self.topic_prefix = connection.topic("")
+        self.clock: Clock = "wall"
+        self.connection, self._reader = connection, StateReader(connection)
+        self.timeline, self.room = Timeline(self.reach), Room(self.lacking_pois)
+        self.revocations, self.rejections = Revocations(connection), Rejections(connection)
+        self._sent: dict[tuple[str, str], float] = {}  # by region and tour, the latest time of late
+        self._producer: Any = None
+        self._expect_plans: Callable[[], None] = lambda: None
+
+    @asynccontextmanager
+    async def connected(self, followers: Followers) -> AsyncIterator[None]:
+        """`followers` are given each itinerary that is published from now on."""
+        await self._reader.clock()
+        shards = (await asyncio.to_thread(create_topics, self.connection, [ITINERARIES]))[ITINERARIES]
+        options = self.connection.aiokafka_options()
+        self._producer = Producer(**options, acks="all")
+        consumer = Consumer(**options, enable_auto_commit=False, auto_offset_reset="latest")
+        await self._producer.start()
+        await consumer.start()
+        partitions = [TopicPartition(self.connection.topic(ITINERARIES), number) for number in range(shards)]
+        consumer.assign(partitions)
+        await asyncio.gather(*map(consumer.position, partitions))
+        self._expect_plans = pace(consumer, followers.any)
+        following = asyncio.create_task(_follow(consumer, followers))
+        try:
+            async with self.revocations.followed():
+                yield
+        finally:
+            following.cancel()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(2):
+                    await asyncio.gather(consumer.stop(), self._producer.stop(), self._reader.close())
+
+    async def learn_clock(self) -> Clock:
+        """The workers' clock. Without Redis, it is taken to be unchanged."""
+        self.clock = await _if_it_answers(self._reader.clock()) or self.clock
+        return self.clock
+
+    async def reach(self, region: str) -> Reach:
+        return await _if_it_answers(self._reader.reach(region)) or Reach()
+
+    async def lacking_pois(self, region: str, pois: Iterable[str]) -> tuple[int, set[str]]:
+        """Without Redis, the workers alone see to the limit."""
+        return await _if_it_answers(self._reader.lacking_pois(region, pois)) or (0, set())
+
+    async def publish(self, events: Sequence[tuple[Event, bytes]], moves_time: bool = True) -> None:
+        """Returns once Kafka has each event's record."""
+        deliveries, headers = [], None if moves_time else [HOLD_CLOCK]
+        async with self._kafka():
+            for event, record in events:
+                topic, key = route(event)
+                self._note_sent(event)
+                name = self.connection.topic(topic)
+                deliveries.append(await self._producer.send(name, record, key.encode(), headers=headers))
+            await asyncio.gather(*deliveries)
+        self._expect_plans()
+
+    async def revoke(self, link: str) -> None:
+        if (topic := self.revocations.topic) is None:
+            raise Refusal(503, "links cannot be revoked: this gateway has no right to Kafka's links topic")
+        async with self._kafka():
+            await self._producer.send_and_wait(topic, b"{}", link.encode(), partition=0)
+        self.revocations.ids.add(link)
+
+    async def latest_time(self, region: str, tour: str) -> float:
+        """Of the tour's events, those that are still on their way from this gateway included."""
+        state = await self.tour(region, tour)
+        stored = [event.time for event in (state.wishes, *state.reports.values()) if event] if state else []
+        return max([self._sent.get((region, tour), 0), *stored])
+
+    def _note_sent(self, event: Event) -> None:
+        if isinstance(event, VisitorEvent):
+            tour = event.region, event.tour
+            self._sent[tour] = max(event.time, self._sent.pop(tour, 0))
+            if len(self._sent) > _MOST_SENT:
+                del self._sent[next(iter(self._sent))]
+
+    async def check_redis(self) -> None:
+        with _redis():
+            await self._reader.clock()
+
+    async def check_kafka(self) -> None:
+        async with self._kafka():
+            await self._producer.client.fetch_all_metadata()
+
+    async def regions(self) -> list[str]:
+        with _redis():
+            return await self._reader.regions()
+
+    async def region(self, region: str) -> StoredRegion | None:
+        with _redis():
+            return await self._reader.region(region)
+
+    async def has_region(self, region: str) -> bool:
+        with _redis():
+            return await self._reader.has_region(region)
+
+    async def absent_pois(self, region: str, pois: Collection[str]) -> set[str]:
+        with _redis():
+            return (await self._reader.lacking_pois(region, pois))[1] if pois else set()
+
+    async def ledger(self, region: str) -> StoredLedger:
+        with _redis():
+            return await self._reader.ledger(region)
+
+    async def tours(self, region: str, limit: int, after: str = "") -> list[str]:
+        """With those that have progress and no wishes."""
+        with _redis():
+            return await self._reader.tours(region, limit, after)
+
+    async def wished(self, region: str, tours: Collection[str]) -> list[str]:
+        """Those of the tours that have had their `tour` event."""
+        with _redis():
+            return await self._reader.wished(region, list(tours)) if tours else []
+
+    async def itineraries(self, region: str, tours: Sequence[str]) -> list[bytes | None]:
+        with _redis():
+            return await self._reader.itineraries_json(region, tours)
+
+    async def tour(self, region: str, tour: str) -> TourState | None:
+        with _redis():
+            stored = await self._reader.tour(region, tour)
+        return stored.state if stored else None
+
+    async def itinerary(self, region: str, tour: str) -> bytes | None:
+        with _redis():
+            return await self._reader.itinerary_json(region, tour)
+
+    @asynccontextmanager
+    async def _kafka(self) -> AsyncIterator[None]:
+        try:
+            async with asyncio.timeout(_PATIENCE):
+                yield
+        except (KafkaError, TimeoutError) as fault:
+            log.warning("Kafka does not answer: %r", fault)
+            raise Refusal(503, "Kafka does not answer; try again, as a repeat changes nothing") from None
+
+
+async def _if_it_answers(question: Awaitable[Answer]) -> Answer | None:
+    """For what a post asks of Redis: it needs Kafka alone."""
+    with suppress(Unreachable, InputError, TimeoutError):
+        return await asyncio.wait_for(question, 1)
+    return None
+
+
+@contextmanager
+def _redis() -> Iterator[None]:
+    try:
+        yield
+    except (Unreachable, InputError) as fault:
+        log.warning("%s", fault)
+        raise Refusal(503, "Redis cannot be read; try again") from None
+
+
+async def _follow(consumer: AIOKafkaConsumer, followers: Followers) -> None:
+    while True:
+        try:
+            async for record in consumer:
+                if record.key:
+                    followers.deliver(record.key, record.value or TOMBSTONE)
+        except KafkaError as fault:
+            log.warning("cannot read itineraries; trying again: %r", fault)
+            await asyncio.sleep(1)

@@ -1,0 +1,96 @@
+"""Hands each published itinerary to those who follow its tour. Nobody waits for a follower."""
+
+import asyncio
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import msgspec
+
+from ..answers import Refusal
+from ..settings import MAX_STREAMS_PER_TOUR
+
+TOMBSTONE = b""  # in place of an itinerary: the tour has been erased, or has expired
+BACKLOG = 8  # each itinerary is the whole plan, so a reader who falls behind can do without the older ones
+
+
+class _Revision(msgspec.Struct):
+    revision: int
+
+
+def revision_of(itinerary: bytes | None) -> int | None:
+    """None for a record that someone else put on the topic, and that would not fit one `data` line."""
+    if itinerary and b"\n" not in itinerary and b"\r" not in itinerary:
+        with suppress(ValueError):
+            return msgspec.json.decode(itinerary, type=_Revision).revision
+    return None
+
+
+class Follower:
+    def __init__(self) -> None:
+        self.dismissed = False
+        self.seen = 0  # the revision that its reader holds
+        self.is_in_doubt = False  # Redis was found to have another
+        self._backlog: deque[bytes] = deque(maxlen=BACKLOG)
+        self._woken = asyncio.Event()
+
+    def offer(self, itinerary: bytes) -> None:
+        if itinerary == TOMBSTONE:
+            self._backlog.clear()
+        self._backlog.append(itinerary)
+        self.wake()
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    async def take(self, timeout: float) -> bytes | None:
+        """The next itinerary, or None if the time ran out or it was woken without one."""
+        if not self._backlog:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(timeout):
+                    await self._woken.wait()
+        self._woken.clear()
+        return self._backlog.popleft() if self._backlog else None
+
+
+class Followers:
+    """By the itineraries' Kafka key."""
+
+    def __init__(self) -> None:
+        self._by_key: dict[bytes, set[Follower]] = {}
+
+    @contextmanager
+    def follow(self, key: bytes) -> Iterator[Follower]:
+        group, follower = self._by_key.setdefault(key, set()), Follower()
+        if len(group) >= MAX_STREAMS_PER_TOUR:
+            raise Refusal(429, f"this tour already has {MAX_STREAMS_PER_TOUR} open streams")
+        group.add(follower)
+        try:
+            yield follower
+        finally:
+            group.remove(follower)
+            if not group:
+                del self._by_key[key]
+
+    def any(self) -> bool:
+        return bool(self._by_key)
+
+    def followed(self) -> list[bytes]:
+        return list(self._by_key)
+
+    def compare(self, key: bytes, stored: int) -> None:
+        """A follower that differs reads Redis for itself, since the topic may have overtaken this reading."""
+        for follower in self._by_key.get(key, ()):
+            follower.is_in_doubt = follower.seen != stored
+            if stored > follower.seen:
+                follower.wake()
+
+    def deliver(self, key: bytes, itinerary: bytes) -> None:
+        for follower in self._by_key.get(key, ()):
+            follower.offer(itinerary)
+
+    def dismiss_all(self) -> None:
+        for group in self._by_key.values():
+            for follower in group:
+                follower.dismissed = True
+                follower.wake()

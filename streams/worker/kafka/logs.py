@@ -1,0 +1,155 @@
+"""Looks at Kafka's partitions from outside the consumer group: where they end, and what they hold."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from aiokafka import TopicPartition
+
+from ...aio_clients import Consumer
+from ...connection import Connection, Unreachable
+from ...pacing import FETCH_WAIT_MS
+from ...topics import CONFIGS, kafka, kafka_faults
+from ..store.bookmarks import Era, Partition, Place
+
+_PATIENCE, _SECOND_LOOK = 10, 1.0  # seconds
+_SMALL_FETCH = 16_384  # bytes; a broker still hands out a record that is larger
+
+
+class Record(NamedTuple):
+    """What Faust's messages have too."""
+
+    topic: str
+    partition: int
+    offset: int
+    timestamp: float  # seconds
+    key: bytes | None
+    value: bytes | None
+    headers: Any
+
+
+class Logs:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._options: dict[str, Any] = connection.aiokafka_options() | {
+            "enable_auto_commit": False,
+            "auto_offset_reset": "earliest",
+            "isolation_level": "read_committed",
+            "fetch_max_wait_ms": FETCH_WAIT_MS,
+        }
+        self._asker: Any = None
+        self._admin: Any = None
+
+    async def start(self) -> None:
+        self._asker = Consumer(**self._options)
+        await self._asker.start()
+
+    async def eras(self) -> dict[Partition, Era]:
+        """Of every partition that the deployment's topics have now."""
+        async with asyncio.timeout(_PATIENCE):
+            topics = await asyncio.to_thread(self._describe)
+        return {
+            (topic["name"], it["partition_index"]): Era(str(topic["topic_id"] or ""), it["leader_epoch"])
+            for topic in topics
+            for it in topic["partitions"]
+        }
+
+    async def ends(self, partitions: Iterable[Partition]) -> dict[Partition, int]:
+        return await self._ask(self._asker.end_offsets, partitions)
+
+    async def ends_from(self, expected: Mapping[Partition, int]) -> dict[Partition, int]:
+        """Asks twice if one falls short: a broker that has just woken may not know that it is behind."""
+        ends = await self.ends(expected)
+        if any(ends[at] < least for at, least in expected.items()):
+            await asyncio.sleep(_SECOND_LOOK)
+            await self._asker.learn_leaders()
+            ends = await self.ends(expected)
+        return ends
+
+    async def beginnings(self, partitions: Iterable[Partition]) -> dict[Partition, int]:
+        return await self._ask(self._asker.beginning_offsets, partitions)
+
+    async def read(self, partition: Partition, first: int, end: int) -> AsyncIterator[list[Record]]:
+        """The records from one offset up to another, a page at a time."""
+        if first >= end:
+            return
+        at = TopicPartition(*partition)
+        async with self._reader() as reader:
+            reader.assign([at])
+            reader.seek(at, first)
+            while True:
+                async with asyncio.timeout(3 * _PATIENCE):
+                    while not (page := await reader.getmany(timeout_ms=50, max_records=500)):
+                        if await reader.position(at) >= end:
+                            return
+                yield [_plain(record) for record in page[at] if record.offset < end]
+                if page[at][-1].offset + 1 >= end:
+                    return
+
+    async def firsts(self, spans: Mapping[Partition, tuple[int, int]]) -> dict[Partition, Record]:
+        """Each span's first record. A span of aborted records and transactions' markers has none."""
+        waiting = {TopicPartition(*at): end for at, (first, end) in spans.items() if first < end}
+        found: dict[Partition, Record] = {}
+        if not waiting:
+            return found
+        is_short = all(end - first == 1 for first, end in spans.values())
+        options = {"max_partition_fetch_bytes": _SMALL_FETCH} if is_short else {}
+        async with asyncio.timeout(3 * _PATIENCE), self._reader(**options) as reader:
+            reader.assign(list(waiting))
+            for at in waiting:
+                reader.seek(at, spans[at][0])
+            while waiting:
+                pages = await reader.getmany(*waiting, timeout_ms=20)
+                for at, end in list(waiting.items()):
+                    if (page := pages.get(at)) and page[0].offset < end:
+                        found[at] = _plain(page[0])
+                    if page or await reader.position(at) >= end:
+                        reader.pause(at)
+                        del waiting[at]
+        return found
+
+    async def standing(self, places: Mapping[Partition, Place]) -> set[Partition]:
+        """The partitions in which the place is still behind the same record, or behind all that is left."""
+        ends = await self.ends_from({at: place.offset for at, place in places.items()})
+        beginnings = await self.beginnings(places)
+        within = {at: place for at, place in places.items() if place.offset <= ends[at]}
+        marked = {at: (it.last, it.last + 1) for at, it in within.items() if it.last >= beginnings[at]}
+        found = await self.firsts(marked)
+        return {
+            at
+            for at, place in within.items()
+            if at not in marked or (at in found and Place.after(found[at]).fingerprint == place.fingerprint)
+        }
+
+    def _reader(self, **options: Any) -> Consumer:
+        brokers = self._asker.live_brokers() or self._connection.brokers()
+        return Consumer(**self._options | {"bootstrap_servers": brokers} | options)
+
+    def _describe(self) -> list[Any]:
+        """By kafka-python, as aiokafka's requests are too old to be told ids and epochs."""
+        admin, self._admin = self._admin, None  # a call that has been given up keeps its own
+        try:
+            with kafka_faults(self._connection):
+                waits = {"request_timeout_ms": 2000, "bootstrap_timeout_ms": 5000}
+                admin = admin or kafka.KafkaAdminClient(**self._connection.kafka_options(), **waits)
+                topics = admin.describe_topics([self._connection.topic(name) for name in CONFIGS])
+        except Unreachable:
+            if admin:
+                admin.close()
+            raise
+        admin, self._admin = self._admin, admin
+        if admin:
+            admin.close()
+        return topics
+
+    async def _ask(self, question: Any, partitions: Iterable[Partition]) -> dict[Partition, int]:
+        async with asyncio.timeout(_PATIENCE):
+            asked = [TopicPartition(*partition) for partition in partitions]
+            return await question(asked) if asked else {}
+
+
+def _plain(record: Any) -> Record:
+    seconds = (record.timestamp or 0) / 1000
+    return Record(
+        record.topic, record.partition, record.offset, seconds, record.key, record.value, record.headers
+    )

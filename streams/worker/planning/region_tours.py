@@ -1,0 +1,246 @@
+"""One region's tours on this worker: why each has to be looked at, and what a look leaves behind."""
+
+import asyncio
+import logging
+import math
+import time
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from ....models.region.forecast.timings import Timing
+from ....planner.policy.ledger import Ledger
+from ....planner.policy.screen import Verdict
+from ....planner.policy.track import Track
+from ....planner.tour_planner import TourPlanner
+from ...layout import Clock
+from ...mirror import RegionMirror
+from .. import metrics
+from ..store.plan_store import Loaded, Plan, Shard
+from ..store.tour_updates import TourNews
+from .backlog import Backlog
+from .lanes import Queue, lane_for
+from .settling import Settling
+from .tour import Tour
+from .work import Look, Sweep, Task, View
+
+log = logging.getLogger(__name__)
+
+_REST_AFTER_SWEEP = 3  # times as long as it took
+_REST_AFTER_REVIEW = 2e-5  # seconds for each tour
+_REST_AFTER_COUNT = 2e-4  # likewise, before new plans alone make for a new forecast
+_VIEW_KEPT = 3.0  # seconds without use; a worker may have thousands of quiet regions
+_QUEUES = {Verdict.BROKEN: Queue.BROKEN, Verdict.MOVED: Queue.UNCHECKED}
+_SCREENED = {verdict.value: metrics.SCREENED.labels(verdict.name.lower()) for verdict in Verdict}
+
+
+class Outcome(NamedTuple):
+    """Something to publish."""
+
+    tour: Tour
+    plan: Plan | None
+    since: float | None = None
+    error: str | None = None
+
+
+class Roster:
+    def __init__(
+        self,
+        mirror: RegionMirror,
+        planner: TourPlanner,
+        clock: Clock,
+        backlog: Backlog,
+        wake: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.mirror, self._planner, self._backlog = mirror, planner, backlog
+        self._clock: Clock = clock
+        self._settling, self._wake = Settling(mirror), wake
+        self.tours: dict[str, Tour] = {}
+        self.ended: dict[str, tuple[Shard, float]] = {}  # in Redis alone, until they expire
+        self.put_off = 0  # tours whose first plan waits for the rest of the catalog
+        self.ledger = Ledger(planner.settings.forecast)
+        self._timings: list[Timing] = []  # that the other workers have yet to hear of
+        self._view: View | None = None
+        self._basis = mirror.state, mirror.state.version
+        self._next_review = math.inf
+        self._viewed_at = self._may_count_at = self._may_sweep_at = self._may_review_at = 0.0
+
+    @property
+    def now(self) -> float:
+        return self.mirror.now(self._clock)
+
+    @property
+    def is_rested(self) -> bool:
+        """Whether other work has had its turn since the last sweep."""
+        return time.monotonic() >= self._may_sweep_at
+
+    def view(self) -> View:
+        """Published times are whole seconds, so one view serves for a second."""
+        view, now, self._viewed_at = self._view, self.now, time.monotonic()
+        is_stale = view is None or self._is_outdated(view) or now // 1 != view.now // 1
+        if (
+            is_stale
+            or self._viewed_at >= self._may_count_at
+            or (view and view.crowd is not self.ledger.latest)
+        ):
+            crowd = self.ledger.crowd(self.mirror.state, now)
+            self._may_count_at = self._viewed_at + _REST_AFTER_COUNT * len(self.tours)
+            view = None if view is None or is_stale or crowd is not view.crowd else view
+        self._view = view or View(self._planner, self.mirror.state, now, self.ledger.latest)
+        return self._view
+
+    def take_timings(self) -> list[Timing]:
+        timings, self._timings = self._timings, []
+        return timings
+
+    def admit(self, shard: Shard, loaded: Loaded, since: float | None) -> None:
+        """Takes a tour as Redis has it. `since` is None where it is not known to have changed."""
+        old = self._remove(loaded.key)
+        if not (loaded.tour.state.wishes or loaded.tour.state.reports or loaded.tour.itinerary):
+            self.ledger.note(loaded.key, None)
+            return  # erased
+        tour = self.tours[loaded.key] = Tour(shard, loaded)
+        tour.since = (old and old.since) or since
+        self._note_plan(tour)
+        self._enqueue(tour, Queue.UNCHECKED if since is None else Queue.CHANGED)
+
+    def update(self, tour: Tour, news: TourNews, since: float | None) -> None:
+        """Takes the later events of a tour that it holds."""
+        state = news.applied_to(tour.state, tour.digest)
+        has_acted = tour.has_acted(state)
+        if tour.has_moved and state.reports.get("position") != tour.state.reports.get("position"):
+            metrics.STALE_POSITIONS.inc()
+        tour.state, tour.digest, tour.since = state, news.digest, tour.since or since
+        tour.has_moved |= not has_acted
+        if has_acted:
+            self._backlog.move(tour, lane_for(state.wishes, tour.seconds))
+        self._enqueue(tour, Queue.CHANGED if has_acted else Queue.UNSCREENED)
+
+    def notice_changes(self) -> bool:
+        """Queues the tours that the passing of time concerns. Says whether the region has changed."""
+        state, now = self.mirror.state, self.now
+        self._settling.remaining()
+        if now >= self._next_review and time.monotonic() >= self._may_review_at:
+            self._may_review_at = time.monotonic() + _REST_AFTER_REVIEW * len(self.tours)
+            self._backlog.add([tour for tour in self.tours.values() if tour.review <= now], Queue.UNCHECKED)
+            later = [tour.review for tour in self.tours.values() if tour.review > now]
+            self._next_review = min(later, default=math.inf)
+        basis, self._basis = self._basis, (state, state.version)
+        return basis != self._basis
+
+    def begin_sweep(self, tours: list[Tour]) -> Callable[[Sweep], None]:
+        """For a screening of all its plans. Gives what takes the verdicts in."""
+        began, received = time.monotonic(), self.mirror.received
+
+        def finish(sweep: Sweep) -> None:
+            verdicts = sweep.verdicts
+            for tour, verdict in zip(tours, verdicts, strict=True):
+                if verdict and not tour.is_void:
+                    tour.since = tour.since or received
+                    self._enqueue(tour, _QUEUES[Verdict(verdict)])
+            # In a crowd, most plans also run a little late. Those can wait.
+            self._backlog.hasten([tours[number] for number in sweep.shut], Queue.BROKEN)
+            # A plan that holds may no longer be the best.
+            self._backlog.add([tour for tour in tours if not tour.is_void], Queue.IMPROVABLE)
+            for verdict, counter in _SCREENED.items():
+                counter.inc(verdicts.count(verdict))
+            self._may_sweep_at = time.monotonic() + _REST_AFTER_SWEEP * (time.monotonic() - began)
+
+        return finish
+
+    def lend(self, tour: Tour, view: View) -> Task:
+        tour.is_busy, tour.has_moved = True, False
+        is_forgotten = bool(tour.floor) and tour.told is None and tour.expiry() < view.now
+        return Task(
+            tour.key, tour.state, tour.told, tour.track, tour.floor, is_forgotten, self.ledger.entry(tour.key)
+        )
+
+    def take_verdict(self, tour: Tour, view: View, track: Track | None, verdict: int) -> None:
+        tour.track = track
+        _SCREENED[verdict].inc()
+        if verdict:
+            self._enqueue(tour, _QUEUES[Verdict(verdict)])
+        elif self._is_outdated(view):
+            self._enqueue(tour, Queue.UNSCREENED)
+        elif not (tour.queue or tour.deferred):
+            tour.since = None
+        self.release(tour)
+
+    def take_look(self, tour: Tour, task: Task, view: View, look: Look, is_polished: bool) -> Outcome | None:
+        """A tour with an outcome stays busy until it is released."""
+        if task.told is None and look.plan and (seconds := self._settling.remaining()):
+            self.put_off += 1
+            asyncio.get_running_loop().call_later(seconds, self._try_again, tour)
+            return None
+        since, tour.since = tour.since, None if tour.state is task.state else tour.since
+        tour.told, tour.track, tour.review, tour.seconds = look.told, look.track, look.review, look.seconds
+        self._next_review = min(self._next_review, tour.review)
+        self._backlog.move(tour, lane_for(tour.state.wishes, tour.seconds))
+        if self._is_outdated(view):
+            self._enqueue(tour, Queue.UNSCREENED)
+        if look.told and not look.fault and (self._is_outdated(view) or not is_polished):
+            self._backlog.add([tour], Queue.IMPROVABLE)
+        elif not self._is_outdated(view):
+            self._backlog.spare_polish(tour)
+        was_reported, tour.has_failed = tour.has_failed, look.fault is not None
+        if look.fault:
+            metrics.PLAN_FAILURES.inc()
+            if not was_reported:
+                log.error("cannot plan a tour", exc_info=look.fault, extra={"tour": tour.key})
+                return Outcome(tour, None, error=look.error)
+        if look.plan:
+            self._note_plan(tour)
+            self._timings += self.ledger.time(look.timings)
+            return Outcome(tour, look.plan, since)
+        self.release(tour)
+        return None
+
+    def release(self, tour: Tour) -> None:
+        """Lets a tour be looked at again. One that has ended leaves, unless there is news of it."""
+        self._backlog.release(tour)
+        if tour.told and tour.told.plan.is_closed and tour.queue is None:
+            self._remove(tour.key)
+            self.ended[tour.key] = tour.shard, tour.expiry()
+
+    def hand_over(self, shards: Collection[Shard]) -> None:
+        for key in [key for key, tour in self.tours.items() if tour.shard in shards]:
+            self._remove(key)
+            self.ledger.note(key, None)
+        for key in [key for key, held in self.ended.items() if held[0] in shards]:
+            self.ledger.note(key, None)
+        self.ended = {key: held for key, held in self.ended.items() if held[0] not in shards}
+
+    def tidy(self) -> list[tuple[Shard, str]]:
+        """Drops the tours that have expired, and gives them."""
+        now = self.now
+        if time.monotonic() > self._viewed_at + _VIEW_KEPT:
+            self._view = None
+        expired = [(shard, key) for key, (shard, at) in self.ended.items() if at < now]
+        idle = [it for it in self.tours.values() if it.review == math.inf and not (it.queue or it.is_busy)]
+        expired += [(tour.shard, tour.key) for tour in idle if tour.expiry() < now]
+        for _, key in expired:
+            self._remove(key)
+        return expired
+
+    def _note_plan(self, tour: Tour) -> None:
+        wishes = tour.state.wishes
+        self.ledger.note(tour.key, tour.told.plan if tour.told else None, wishes.party if wishes else 1)
+
+    def _try_again(self, tour: Tour) -> None:
+        self.put_off -= 1
+        if not tour.is_void:
+            self._enqueue(tour, Queue.NEW)
+            self.release(tour)
+            self._wake()
+
+    def _enqueue(self, tour: Tour, queue: Queue) -> None:
+        self._backlog.add([tour], queue if tour.told else Queue.NEW)
+
+    def _is_outdated(self, view: View) -> bool:
+        return view.state is not self.mirror.state or view.version != view.state.version
+
+    def _remove(self, key: str) -> Tour | None:
+        self.ended.pop(key, None)
+        if tour := self.tours.pop(key, None):
+            tour.is_void = True
+            self._backlog.discard(tour)
+        return tour

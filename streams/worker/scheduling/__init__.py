@@ -1,1 +1,0 @@
-"""Decides which tour is looked at next, how hard, and in which thread."""
