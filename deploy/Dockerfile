@@ -6,6 +6,7 @@ WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY cli cli
 COPY deploy deploy
+COPY files files
 COPY models models
 COPY planner planner
 COPY streams streams

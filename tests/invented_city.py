@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 from gtfs_checker import Feed, check_rides
 from town import Events
 
-from retour.models.streets.building import packed_city
-from retour.models.streets.parts import streets_events
 from retour.planner import PlannerSettings, Replanner
+from retour.planner.streets.city.building import packed_city
+from retour.planner.streets.city.parts import streets_events
 
 MAIN_STREET = [(x, 0) for x in range(0, 6001, 1000)]
 ISLAND = [(0, 3000), (600, 3000)]

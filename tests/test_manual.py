@@ -18,9 +18,9 @@ from retour.deploy.processes import Process, free_port
 from retour.models.events import parse_event
 from retour.models.itinerary import Itinerary
 from retour.models.region.forecast.settings import ForecastSettings
-from retour.models.streets import extra
 from retour.planner import PlannerSettings
 from retour.planner.methods.registry import METHODS
+from retour.planner.streets.city import extra
 
 pytestmark = pytest.mark.usefixtures("compiled")
 

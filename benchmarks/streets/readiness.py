@@ -18,7 +18,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 from scenes import Scene, arguments, print_table
 
-from retour.models.streets.estimates import Estimates, Hour
+from retour.planner.streets.routing.estimates import Estimates, Hour
 
 RETOUR = [sys.executable, "-m", "retour.cli"]
 # Started from a small process, since a child's peak memory counts its parent's up to the `exec`.

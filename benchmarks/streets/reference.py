@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from scenes import Scene, arguments, print_table
 
-from retour.models.streets.disruptions import Disruptions
-from retour.models.streets.journeys import Journeys
+from retour.planner.streets.routing.disruptions import Disruptions
+from retour.planner.streets.routing.journeys import Journeys
 
 
 def rows_of(path: Path) -> list[dict[str, str]]:

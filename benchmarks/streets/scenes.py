@@ -11,12 +11,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from retour.models.streets.building import packed_city
-from retour.models.streets.city import unpack
-from retour.models.streets.parts import streets_events
-from retour.models.streets.plane import UNITS_A_DEGREE
-from retour.models.streets.streets import Streets
 from retour.planner import Replanner
+from retour.planner.streets.city.building import packed_city
+from retour.planner.streets.city.city import unpack
+from retour.planner.streets.city.parts import streets_events
+from retour.planner.streets.city.plane import UNITS_A_DEGREE
+from retour.planner.streets.routing.streets import Streets
 
 sys.path.extend([str(Path(__file__).parents[1]), str(Path(__file__).parents[2] / "tests")])
 from gtfs_checker import Feed, check_rides

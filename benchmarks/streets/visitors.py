@@ -12,9 +12,9 @@ import statistics
 from scenes import SPEED_KMH, Feed, Json, Scene, arguments, check_rides, print_table
 
 from retour.models.itinerary import Itinerary
-from retour.models.streets.disruptions import Disruptions
-from retour.models.streets.journeys import Journeys
 from retour.planner import Replanner
+from retour.planner.streets.routing.disruptions import Disruptions
+from retour.planner.streets.routing.journeys import Journeys
 
 ON_FOOT, BY_TRANSIT = ["walk"], ["walk", "transit"]
 

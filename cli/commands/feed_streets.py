@@ -76,7 +76,7 @@ def trips(
 
     A header with a key goes in RETOUR_TRIPS_HEADER, as `Name: value`.
     """
-    from ...models.streets import extra
+    from ...planner.streets.city import extra
     from ...streams.feeds.fetching import Fetcher, service_url
     from ...streams.feeds.gtfs_realtime import TripTranslator
 

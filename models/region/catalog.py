@@ -4,9 +4,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from ...planner.streets.routing.loading import RegionStreets
 from ..events.regional import RegionEvent
 from .state import RegionState
-from .streets import RegionStreets
 from .travel import Network, Spot
 
 

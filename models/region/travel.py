@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...planner.streets.routing.loading import RegionStreets, street_km
 from ..arrays import Flags, Floats, Ints
 from ..earth import EARTH_KM, Spot, distance_km, on_sphere
 from ..events.regional import FareRule, PoiEvent, RegionEvent, TravelEvent
 from ..itinerary import Mode
 from .given_legs import GivenLegs
 from .piers import past_piers
-from .streets import RegionStreets, street_km
 
 _DENSE_UP_TO = 600  # POIs; a region this small keeps whole matrices
 _ISLANDS_UP_TO = 200  # POIs; the search for them takes cubic time at worst

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ...models.events.regional import STANDBY
-from ...models.streets.ways import same_rides
+from ...models.journeys import same_rides
 from ...models.times import HOUR, MINUTE
 from ..settings import PlannerSettings
 from ..tours.layout import Layout

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 from msgspec.structs import asdict
 
 from ...models.itinerary import Caution, Change, Leg, LineString
+from ...models.journeys import Step, Way, rides_in, same_rides
 from ...models.language.voice import Voice
-from ...models.streets.ways import Step, Way, rides_in, same_rides
 from ..tours.plan import Plan, PlannedDay
 from ..tours.standing import Standing
 from .clock import clock, moment

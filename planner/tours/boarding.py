@@ -4,10 +4,10 @@ import math
 
 from msgspec.structs import replace
 
+from ...models.journeys import Step, Way, rides_in
 from ...models.region.travel import Spot
-from ...models.streets.journeys import Journeys
-from ...models.streets.shapes import locate
-from ...models.streets.ways import Step, Way, rides_in
+from ..streets.routing.journeys import Journeys
+from ..streets.routing.shapes import locate
 from .plan import Plan
 from .standing import Standing
 

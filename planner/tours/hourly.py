@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 from msgspec.structs import replace
 
+from ...models.journeys import km_by, rides_in
 from ...models.region.travel import Spot, fare_for
-from ...models.streets.estimates import NEVER, TICKS_A_MINUTE, Estimates, Hour
-from ...models.streets.ways import km_by, rides_in
 from ...models.times import HOUR, MINUTE
 from ..problem import FIXED
+from ..streets.routing.estimates import NEVER, TICKS_A_MINUTE, Estimates, Hour
 from .layout import Layout
 from .ways import walk_limits
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from ...models.streets.ways import Way
+from ...models.journeys import Way
 from ...models.terms import Mode, State, Status
 
 Position = tuple[float, float]

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence, Set
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ...models.journeys import Way
 from ...models.region.instance import Instance
 from ...models.region.state import TourState
 from ...models.region.travel import Spot
-from ...models.streets.ways import Way
 from ...models.times import MINUTE
 from .agenda import Agenda, Rest, Ticket, TourDay, agenda_of
 from .entering import spot_of

@@ -178,8 +178,8 @@ def test_transit_legs_are_drawn_and_spelt_out_and_can_be_declined(site, tmp_path
     pytest.importorskip("cafein")
     from invented_city import MAIN_STREET, at, shuttle, tables, write_feed, write_map
 
-    from retour.models.streets.building import packed_city
-    from retour.models.streets.parts import streets_events
+    from retour.planner.streets.city.building import packed_city
+    from retour.planner.streets.city.parts import streets_events
 
     timetable = tables(shuttle())
     timetable["stops"] = timetable["stops"].replace("Stop C", "<b>C</b>")

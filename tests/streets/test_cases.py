@@ -6,7 +6,7 @@ import pytest
 from invented_city import MAIN_STREET, STOPS, WEEK, City, at, rides, tables, write_feed, write_map
 from town import clock, planned, reasons, stop_at
 
-from retour.models.streets.building import packed_city
+from retour.planner.streets.city.building import packed_city
 
 BUS = {"bus": "A 09:05, B 09:10, C 09:15"}
 BY_BUS = [("bus", "09:05", "09:15")]

@@ -110,7 +110,7 @@ def test_a_wrong_file_is_named_with_its_cause(run, tmp_path, flags, message):
 
 
 def test_without_the_extra_the_flag_says_what_to_install(run, monkeypatch):
-    monkeypatch.setattr("retour.models.streets.extra._MODULES", ("a_router_that_is_not_there",))
+    monkeypatch.setattr("retour.planner.streets.city.extra._MODULES", ("a_router_that_is_not_there",))
     with pytest.raises(InputError, match=r"retour\[streets\]: run pip install"):
         run(PLAN)
 

@@ -9,13 +9,13 @@ import pytest
 from gtfs_checker import Feed, check_rides
 from town import Events
 
-from retour.models.streets.building import packed_city
-from retour.models.streets.city import unpack
-from retour.models.streets.disruptions import Disruptions
-from retour.models.streets.journeys import Journeys
-from retour.models.streets.parts import streets_events
-from retour.models.streets.streets import Streets
 from retour.planner import PlannerSettings, Replanner
+from retour.planner.streets.city.building import packed_city
+from retour.planner.streets.city.city import unpack
+from retour.planner.streets.city.parts import streets_events
+from retour.planner.streets.routing.disruptions import Disruptions
+from retour.planner.streets.routing.journeys import Journeys
+from retour.planner.streets.routing.streets import Streets
 
 ZONE = ZoneInfo("America/Sao_Paulo")
 

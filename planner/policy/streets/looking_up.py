@@ -5,9 +5,9 @@ from collections import defaultdict
 
 from msgspec.structs import replace
 
+from ....models.journeys import RIDE_MUST_SAVE, Step, Way, cost, rides_in
 from ....models.region.travel import Spot, distance_km
-from ....models.streets.journeys import Journeys
-from ....models.streets.ways import RIDE_MUST_SAVE, Step, Way, cost, rides_in
+from ...streets.routing.journeys import Journeys
 from ...tours.plan import Plan, Position
 from ...tours.standing import Standing
 

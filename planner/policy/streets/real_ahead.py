@@ -5,7 +5,7 @@ import math
 from msgspec.structs import replace
 
 from ....models.arrays import Ints
-from ....models.streets.ways import Way, km_by, rides_in
+from ....models.journeys import Way, km_by, rides_in
 from ....models.times import MINUTE
 from ...search.schedule import ARRIVE, JOIN, LEAVE, timetable
 from ...tours.plan import Ahead

@@ -8,12 +8,12 @@ import numpy as np
 from msgspec.structs import replace
 
 from ....models.arrays import Ints
+from ....models.journeys import Way, km_by, rides_in
 from ....models.region.travel import distance_km, fare_for
-from ....models.streets.service_day import HOURS
-from ....models.streets.ways import Way, km_by, rides_in
 from ....models.times import HOUR, MINUTE
 from ...problem import FIXED, Problem
 from ...search.schedule import LEAVE, evaluate, timetable
+from ...streets.routing.service_day import HOURS
 from ...tours.hourly import ends_of
 from ...tours.layout import Layout
 from ...tours.ways import walk_limits

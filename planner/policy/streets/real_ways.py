@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ....models.arrays import Ints
-from ....models.streets.disruptions import Disruptions
-from ....models.streets.estimates import Estimates
-from ....models.streets.journeys import Journeys
 from ...problem import Problem, Solution
 from ...search.engine import search
 from ...search.schedule import evaluate
 from ...search.stopping import Stop
+from ...streets.routing.disruptions import Disruptions
+from ...streets.routing.estimates import Estimates
+from ...streets.routing.journeys import Journeys
 from ...tours.hourly import with_timetable
 from ...tours.layout import Layout
 from ...tours.plan import Ahead, Plan

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ..terms import Vehicle
-from .city import FORBIDDEN, Position
+from ....models.journeys import TO_CHANGE, Step, Way, cost, rides_in
+from ....models.terms import Vehicle
+from ..city.city import FORBIDDEN, Position
 from .disruptions import SKIPPED, Disruptions
 from .service_day import Ride, ServiceDay
 from .streets import Streets
-from .ways import TO_CHANGE, Step, Way, cost, rides_in
 
 _AT_THE_STOP = 60  # seconds ahead: where there is time, and always for a run that has only a headway
 _MOST_TRIES = 12

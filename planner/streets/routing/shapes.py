@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
-from ..arrays import Floats
-from .city import Position, Timetable
-from .plane import METRES_A_DEGREE, UNITS_A_DEGREE, flat
-from .ways import Shape
+from ....models.arrays import Floats
+from ....models.journeys import Shape
+from ..city.city import Position, Timetable
+from ..city.plane import METRES_A_DEGREE, UNITS_A_DEGREE, flat
 
 _TOLERANCE, _SPACING, _STRAYS = 3.0, 25.0, 200.0  # metres
 

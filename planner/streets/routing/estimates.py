@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from .cache import digest
-from .city import Array, Position
+from ....models.arrays import Floats, Ints
+from ..city.cache import digest
+from ..city.city import Array, Position
 from .service_day import ServiceDay
 from .streets import Streets
 

@@ -5,7 +5,7 @@ import shapely
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Flags, Floats, Ints
+from ....models.arrays import Flags, Floats, Ints
 from .city import Array, Footways
 from .osm import Lines
 from .plane import UNITS_A_DEGREE, flat, offsets, spans, steps

@@ -15,12 +15,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from .cache import Shelf, digest
-from .city import FORBIDDEN, City, Position
-from .plane import UNITS_A_DEGREE
+from ....models.arrays import Floats
+from ....models.journeys import TO_CHANGE
+from ..city.cache import Shelf, digest
+from ..city.city import FORBIDDEN, City, Position
+from ..city.plane import UNITS_A_DEGREE
 from .service_day import Ride, ServiceDay
-from .ways import TO_CHANGE
 
 _cafein: Any = import_module("cafein._cafein")
 

@@ -10,8 +10,8 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ...files.text import printable
-from ..errors import InputError
+from ....files.text import printable
+from ....models.errors import InputError
 from .city import Array
 
 MOST_BYTES = 4 << 30  # of all tables, unpacked

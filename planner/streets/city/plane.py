@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ....models.arrays import Floats, Ints
 from .city import Array
 
 METRES_A_DEGREE = 111_195.0

@@ -5,9 +5,9 @@ import hashlib
 from collections.abc import Iterable
 from typing import Any
 
-from ..errors import InputError
-from ..events.limits import STREETS_PART_BYTES
-from ..events.streets import StreetsEvent
+from ....models.errors import InputError
+from ....models.events.limits import STREETS_PART_BYTES
+from ....models.events.streets import StreetsEvent
 
 
 def streets_events(packed: bytes, region: str, time: float) -> list[dict[str, Any]]:

@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 from msgspec import Struct
 
-from ..errors import InputError
+from ....models.errors import InputError
 
 Array = np.ndarray
 Position = tuple[float, float]  # latitude, longitude

@@ -13,7 +13,7 @@ import osmium.filter
 import osmium.io
 import shapely
 
-from ..errors import InputError
+from ....models.errors import InputError
 from .city import Array
 
 MOST_POINTS = 8_000_000

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from platformdirs import user_cache_path
 
-from ..times import DAY
+from ....models.times import DAY
 
 _VERSION = "5"  # rises whenever the same input would give another result
 _KEPT_FOR = 30 * DAY

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags
+from ....models.arrays import Flags
 from .city import NO_DROP_OFF, NO_PICKUP, Array
 from .gtfs_files import BLANK, FeedFiles, Table, numbering, seconds, text, values, whole
 from .plane import offsets

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ..arrays import Flags
-from ..errors import InputError
+from ....models.arrays import Flags
+from ....models.errors import InputError
 from .city import FORBIDDEN, Array, Feed, Timetable
 from .gtfs_calls import read_calls
 from .gtfs_files import FeedFiles, Table, day, degrees, label, numbering, seconds, text, values, whole

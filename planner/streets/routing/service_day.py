@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ..arrays import Flags, Ints
-from .cache import digest
-from .city import NO_DROP_OFF, NO_PICKUP, Timetable
+from ....models.arrays import Flags, Ints
+from ..city.cache import digest
+from ..city.city import NO_DROP_OFF, NO_PICKUP, Timetable
 
 HOURS = 28  # a day's runs are those under way before 04:00 of the next
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..arrays import Ints
-from ..events.streets import StopUpdate, TripEvent
-from ..times import HOUR
+from ....models.arrays import Ints
+from ....models.events.streets import StopUpdate, TripEvent
+from ....models.times import HOUR
 from .service_day import ServiceDay
 
 SKIPPED = -1  # in place of a time

@@ -8,8 +8,8 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from ..errors import InputError
-from ..events.limits import MAX_STREETS_BYTES
+from ....models.errors import InputError
+from ....models.events.limits import MAX_STREETS_BYTES
 from . import extra
 from .cache import Shelf, digest
 from .city import FORMAT, Array, City, Timetable, pack

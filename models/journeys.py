@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from ..terms import Vehicle
+from .terms import Vehicle
 
 Shape = tuple[tuple[float, float], ...]  # longitude first
 

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from ..errors import InputError
+from ....models.errors import InputError
 
 _MODULES = ("cafein", "osmium", "pandas", "scipy", "google")
 

@@ -8,17 +8,17 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..events.regional import PoiEvent, RegionEvent
-from ..events.streets import StreetsEvent
-from ..streets import extra
-from ..streets.parts import joined, whole_set
-from .state import RegionState
+from ....models.arrays import Floats
+from ....models.errors import InputError
+from ....models.events.regional import PoiEvent, RegionEvent
+from ....models.events.streets import StreetsEvent
+from ....models.region.state import RegionState
+from ..city import extra
+from ..city.parts import joined, whole_set
 
 if TYPE_CHECKING:
-    from ..streets.estimates import Estimates, Where
-    from ..streets.streets import Streets
+    from .estimates import Estimates, Where
+    from .streets import Streets
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ class _Loader:
                 self._key, self._streets, self._estimates = key, _load(parts, region), None
             if self._streets is None:
                 return None
-            from ..streets.estimates import Estimates
+            from .estimates import Estimates
 
             places = [(poi.lat, poi.lon) for poi in pois]
             if self._estimates is None or self._estimates.pois != places:
@@ -52,8 +52,8 @@ class _Loader:
 def _load(parts: list[StreetsEvent], region: RegionEvent) -> "Streets | None":
     try:
         extra.require("A region with streets")
-        from ..streets.city import unpack
-        from ..streets.streets import Streets
+        from ..city.city import unpack
+        from .streets import Streets
 
         city = unpack(joined(parts))
         return Streets(city, parts[0].digest, ZoneInfo(region.timezone), region.speed_kmh / 3.6)

@@ -7,14 +7,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ..arrays import Floats
-from .cache import Shelf
-from .city import City, Position
-from .plane import steps
+from ....models.arrays import Floats
+from ....models.journeys import Shape, bother
+from ..city.cache import Shelf
+from ..city.city import City, Position
+from ..city.plane import steps
 from .router import Rides, Walks, access
 from .service_day import Ride, ServiceDay
 from .shapes import course, drawn
-from .ways import Shape, bother
 
 _DAYS_KEPT = 8
 

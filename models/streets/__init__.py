@@ -1,1 +1,0 @@
-"""Real streets and timetables: from an OpenStreetMap extract and GTFS feeds to journeys that run."""

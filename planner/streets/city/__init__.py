@@ -1,0 +1,1 @@
+"""Builds a packed city from an OpenStreetMap extract and GTFS feeds."""

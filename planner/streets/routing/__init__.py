@@ -1,0 +1,1 @@
+"""Finds walks and journeys in a packed city."""
