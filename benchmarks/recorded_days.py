@@ -11,13 +11,13 @@ from retour.models.events.visitor import TourEvent
 from retour.models.itinerary import Itinerary
 from retour.models.region.instance import Instance
 from retour.models.region.state import RegionState, TourState
+from retour.planner.compile.routes import route_of
+from retour.planner.compile.shortlist import shortlist
+from retour.planner.compile.tour_problem import lay_out
 from retour.planner.problem import Ints, Problem
-from retour.planner.telling.told import recall
+from retour.planner.tour.progress import standing_of
+from retour.planner.tour.record import recall
 from retour.planner.tour_planner import TourPlanner
-from retour.planner.tours.layout import lay_out
-from retour.planner.tours.routes import route_of
-from retour.planner.tours.shortlist import shortlist
-from retour.planner.tours.standing import standing_of
 
 
 class Replan(NamedTuple):

@@ -15,11 +15,11 @@ from ..models.itinerary import Itinerary
 from ..models.region.instance import Instance
 from ..models.region.state import RegionState, TourState
 from ..models.times import DAY, instant
-from .policy.ledger import Ledger, without
-from .policy.stability import next_review
-from .policy.stopwatch import timings_of
+from .crowd.ledger import Ledger, without
+from .crowd.wait_timings import timings_of
+from .live.stability import next_review
 from .settings import PlannerSettings
-from .telling.told import Told
+from .tour.record import Told
 from .tour_planner import TourPlanner
 
 

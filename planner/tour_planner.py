@@ -8,27 +8,30 @@ from ..models.language.catalogs import check_catalogs
 from ..models.region.forecast.crowd import NOBODY, Crowd
 from ..models.region.instance import Instance
 from ..models.region.state import RegionState, TourState
+from .compile import worth
+from .compile.routes import route_of
+from .compile.shortlist import shortlist
+from .compile.tour_problem import Layout
+from .explain.exclusion_reasons import reasons_for
+from .explain.omissions import WhyNot, left_out, unmet_wishes, why_never
+from .explain.revision import is_reworded, tell
+from .live import odds as risk
+from .live import screen
+from .live.deciding import Earlier, decide
+from .live.effort import Effort
+from .live.ending import closed_plan, is_over
+from .live.plan_rows import Track, followed, track_of
+from .live.stability import differs, has_moved_on, next_review
+from .live.timetable import whole_plan
+from .live.travelling import ways_for
 from .methods.loading import check_live_method, compile_method
-from .policy import patience, risk, rollouts, screen
-from .policy.closing import closed_plan, is_over
-from .policy.deciding import Earlier, decide
-from .policy.searching import Effort
-from .policy.stability import differs, has_moved_on, next_review
-from .policy.timetable import whole_plan
-from .policy.track import Track, followed, track_of
-from .policy.travelling import ways_for
+from .rollouts import simulation as rollouts
+from .rollouts import wait_value as patience
 from .search import engine
 from .settings import PlannerSettings
-from .telling.omissions import WhyNot, left_out, unmet_wishes, why_never
-from .telling.reasons import reasons_for
-from .telling.revision import is_reworded, tell
-from .telling.told import AT_RISK, Told, recall
-from .tours import worth
-from .tours.layout import Layout
-from .tours.plan import Plan, is_later
-from .tours.routes import route_of
-from .tours.shortlist import shortlist
-from .tours.standing import Standing, standing_of
+from .tour.plan import Plan, is_later
+from .tour.progress import Standing, standing_of
+from .tour.record import AT_RISK, Told, recall
 
 
 class Outcome(NamedTuple):

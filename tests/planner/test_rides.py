@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from town import Town, planned, stop_at
 
-from retour.planner.policy.patience import later_costs
-from retour.planner.policy.rollouts import SLOT, WALK, Game, values
+from retour.planner.rollouts.simulation import SLOT, WALK, Game, values
+from retour.planner.rollouts.wait_value import later_costs
 
 
 def park(rides=8, days=0, wait=lambda ride, hour: 20, **fields):
@@ -134,7 +134,7 @@ def test_a_dip_is_taken_now():
 
 def test_roll_outs_are_for_those_who_have_a_choice(monkeypatch):
     town, calls = park(12), []
-    monkeypatch.setattr("retour.planner.policy.next_ride.values", lambda *a: calls.append(1) or values(*a))
+    monkeypatch.setattr("retour.planner.rollouts.next_stop.values", lambda *a: calls.append(1) or values(*a))
 
     def rolls_out():
         calls.clear()
@@ -188,7 +188,7 @@ def test_rides_do_not_leave_and_rejoin_the_plan_again_and_again(monkeypatch):
         )
 
     calm = comebacks()
-    monkeypatch.setattr("retour.planner.policy.deciding.calmed", lambda layout, *_: layout)
+    monkeypatch.setattr("retour.planner.live.deciding.calmed", lambda layout, *_: layout)
     assert 2 * calm <= comebacks() > 0
 
 
@@ -205,7 +205,7 @@ def test_like_parties_spread_out_and_then_stay_put():
 
 
 def test_a_city_with_a_few_queues_is_left_to_the_search(monkeypatch):
-    monkeypatch.setattr("retour.planner.policy.deciding.best_start", lambda *_: pytest.fail("rolled out"))
+    monkeypatch.setattr("retour.planner.live.deciding.best_start", lambda *_: pytest.fail("rolled out"))
     town = park(6)
     for sight in range(8):
         town.poi(f"s{sight}", 10 + sight)

@@ -12,8 +12,8 @@ from retour.models.events import parse_event
 from retour.models.region.state import RegionState, TourState
 from retour.models.times import instant
 from retour.planner import PlannerSettings
-from retour.planner.policy.screen import Screen, Verdict
-from retour.planner.telling.told import recall
+from retour.planner.live.screen import Screen, Verdict
+from retour.planner.tour.record import recall
 from retour.planner.tour_planner import Effort, TourPlanner
 
 DAYS = int(os.environ.get("RETOUR_TEST_DAYS", 80))

@@ -12,7 +12,7 @@ from town import clock, planned, reasons, stop_at
 from retour.files.exports import to_geojson, to_gpx, to_icalendar
 from retour.models.itinerary import Itinerary
 from retour.planner import Replanner
-from retour.planner.telling.told import recall
+from retour.planner.tour.record import recall
 
 
 @pytest.fixture

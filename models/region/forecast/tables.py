@@ -15,8 +15,8 @@ from .access import Opening, outside
 from .chances import LEAST_CHANCE, chance_table
 from .conditions import Conditions
 from .futures import COLUMNS, MOST_QUEUES, NO_FUTURES, ON_TIME, Futures, later_closures, sampled_waits
-from .passes import own_access, shortest_lines
 from .past import STEP
+from .visitor_access import own_access, shortest_lines
 from .windows import WaitCurve, Window, join_windows, showtimes, within
 
 SLOT_MINUTES = 10.0

@@ -15,8 +15,8 @@ from ....models.errors import InputError
 from ....models.events import decode_event
 from ....models.events.visitor import TourEvent
 from ....models.region.state import TourState
-from ....planner.policy.ledger import NO_ENTRY, Entry, without
-from ....planner.telling.told import recall
+from ....planner.crowd.ledger import NO_ENTRY, Entry, without
+from ....planner.tour.record import recall
 from ....planner.tour_planner import TourPlanner
 from ...connection import Unreachable
 from ...reader import StateReader

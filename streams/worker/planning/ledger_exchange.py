@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
-from ....planner.policy.ledger import slowest_queue
+from ....planner.crowd.ledger import slowest_queue
 from ... import ledgers
 from ...database import Database
 from .region_tours import Roster

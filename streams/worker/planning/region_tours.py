@@ -8,9 +8,9 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from ....models.region.forecast.timings import Timing
-from ....planner.policy.ledger import Ledger
-from ....planner.policy.screen import Verdict
-from ....planner.policy.track import Track
+from ....planner.crowd.ledger import Ledger
+from ....planner.live.plan_rows import Track
+from ....planner.live.screen import Verdict
 from ....planner.tour_planner import TourPlanner
 from ...layout import Clock
 from ...mirror import RegionMirror

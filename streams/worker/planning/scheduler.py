@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from ....planner.policy.searching import Effort
+from ....planner.live.effort import Effort
 from .. import metrics
 from .backlog import Backlog
 from .lanes import LANES, LIGHT, MOST_URGENT, SHARES, Lane, Queue

@@ -6,8 +6,8 @@ from ....models.events.limits import MAX_DAYS_PER_TOUR
 from ....models.events.subjects import AFTERLIFE, expiry
 from ....models.region.state import TourState
 from ....models.times import DAY
-from ....planner.policy.track import Track
-from ....planner.telling.told import recall
+from ....planner.live.plan_rows import Track
+from ....planner.tour.record import recall
 from ...layout import split_key
 from ..store.plan_store import Loaded, Shard
 from .lanes import Lane, Queue, lane_for

@@ -10,13 +10,13 @@ from msgspec.structs import replace
 from ....models.region.forecast.crowd import NOBODY, Crowd
 from ....models.region.forecast.timings import Timing
 from ....models.region.state import RegionState, TourState
-from ....planner.policy.ledger import NO_ENTRY, Entry, without
-from ....planner.policy.screen import Screen, Verdict
-from ....planner.policy.searching import Effort
-from ....planner.policy.stability import next_review
-from ....planner.policy.stopwatch import timings_of
-from ....planner.policy.track import Track
-from ....planner.telling.told import Told
+from ....planner.crowd.ledger import NO_ENTRY, Entry, without
+from ....planner.crowd.wait_timings import timings_of
+from ....planner.live.effort import Effort
+from ....planner.live.plan_rows import Track
+from ....planner.live.screen import Screen, Verdict
+from ....planner.live.stability import next_review
+from ....planner.tour.record import Told
 from ....planner.tour_planner import TourPlanner
 from ..faults import in_words
 from ..store.plan_store import Plan

@@ -1,0 +1,1 @@
+"""Counts where a region's own visitors queue, and learns real waits from their reports."""

@@ -1,1 +1,0 @@
-"""Which plans need work, which route to take, and whether it is worth a revision."""
