@@ -74,12 +74,12 @@ def test_another_line_is_joined_and_shown(run, tmp_path):
 
 
 @pytest.mark.parametrize(("span", "date"), [("23:30-00:30", "02"), ("00:30-01:30", "03")])
-def test_48_a_break_may_run_past_midnight(plan, span, date):
+def test_a_break_may_run_past_midnight(plan, span, date):
     (rest,) = plan(f"--from 21:00 --until 02:00 --break 40@{span}")["breaks"]
     assert rest["start"][8:10] == date and clock(rest["start"]) >= span[:5]
 
 
-def test_49_the_start_and_the_end_are_no_sights_unless_asked_for(plan):
+def test_the_start_and_the_end_are_no_sights_unless_asked_for(plan):
     trip = plan("--days 2 --start Airport --end Hotel")
     assert [day["start"]["lat"] for day in trip["days"]] == [48, 48.012]
     assert not {"Airport", "Hotel"} & {*names(trip)}

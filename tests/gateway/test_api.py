@@ -248,7 +248,7 @@ def test_a_region_has_its_weather_now_and_its_feeds_credits(api):
     ]
 
 
-def test_62_no_plan_is_made_from_half_a_catalog(cluster):
+def test_no_plan_is_made_from_half_a_catalog(cluster):
     def sizes_of_plans(name):
         town = Events(cluster.send, name=name)
         town.tour(time="08:00")

@@ -70,7 +70,7 @@ def test_an_invited_caller_previews_and_nothing_is_stored_or_published(cluster, 
     assert cluster.latest("previewed") == {"t": before}
 
 
-def test_60_a_mistyped_name_is_kept_and_warned_of_and_makes_no_ghost(cluster, api):
+def test_a_mistyped_name_is_kept_and_warned_of_and_makes_no_ghost(cluster, api):
     town, _ = a_town(api, "typos")
     events = [
         town.report("08:01", "skipped", "a", tour="tt"),
@@ -87,7 +87,7 @@ def test_60_a_mistyped_name_is_kept_and_warned_of_and_makes_no_ghost(cluster, ap
     cluster.await_plan("typos", lambda plan: planned(plan) and "a" not in planned(plan), tour="tt")
 
 
-def test_61_a_far_start_and_an_unknown_interest_are_warned_of(cluster, api):
+def test_a_far_start_and_an_unknown_interest_are_warned_of(cluster, api):
     town, _ = a_town(api, "doubted")
     doubtful = wishes(town, start={"lat": 2, "lon": 48}, interests={"dragons": 2})
     _, link = api("/regions/doubted/tours", doubtful)

@@ -10,7 +10,7 @@ from town import planned
 
 
 @pytest.mark.parametrize(("name", "device"), [("desk", DESKTOP), ("pocket", PHONE)])
-def test_56_an_operator_sees_the_region_and_closes_a_place_against_the_feed(site, name, device):
+def test_an_operator_sees_the_region_and_closes_a_place_against_the_feed(site, name, device):
     town = site.town(name)
     town.queue("07:00", "tower", 25)
     town.queue("08:00", MARKUP, -5)

@@ -64,7 +64,7 @@ def test_an_invited_guest_plans_a_day_on_a_phone_and_erases_it(site):
     assert "Tower" not in page.evaluate("JSON.stringify(localStorage)")
 
 
-def test_57_done_and_skip_can_be_undone_by_keyboard_alone(site):
+def test_done_and_skip_can_be_undone_by_keyboard_alone(site):
     page = site.guest(town := site.town("typed"), **DESKTOP)
     first = next_name(page)
     for action, is_taken in [("Done", done), ("Skip", lambda plan: len(plan["stops"]) == 3)]:
@@ -80,7 +80,7 @@ def test_57_done_and_skip_can_be_undone_by_keyboard_alone(site):
     check_accessibility(page)
 
 
-def test_58_without_a_signal_the_plan_opens_and_taps_keep_their_time(site):
+def test_without_a_signal_the_plan_opens_and_taps_keep_their_time(site):
     page = site.guest(town := site.town("offline"), **PHONE)
     expect(page.locator("html")).to_have_attribute("data-offline", "ready")
     page.context.set_offline(True)
@@ -135,7 +135,7 @@ def test_only_an_important_change_interrupts_and_names_stay_text(site):
     assert page.locator("img[src=x]").count() == 0 and page.evaluate("window.hacked") is None
 
 
-def test_63_tomorrows_plan_shows_its_date_the_same_times_and_done_on_the_first_screen(site):
+def test_tomorrows_plan_shows_its_date_the_same_times_and_done_on_the_first_screen(site):
     town = site.town("tomorrow", begin="2026-06-03T09:00", until="2026-06-03T18:00")
     page = site.guest(town, color_scheme="dark", **PHONE)
     expect(page.locator("#now")).to_contain_text(re.compile("Wed,? 3 Jun · Leave at 09:00"))
@@ -149,7 +149,7 @@ def test_63_tomorrows_plan_shows_its_date_the_same_times_and_done_on_the_first_s
     check_accessibility(page)
 
 
-def test_61_a_far_start_is_warned_of_and_mended_on_the_map(site):
+def test_a_far_start_is_warned_of_and_mended_on_the_map(site):
     page = site.guest(town := site.town("far", start={"lat": 2, "lon": 48}), stops=0, **PHONE)
     expect(page.locator("#plan")).to_contain_text("km from the nearest place")
     expect(page.locator("#map .label", has_text="Museum")).to_be_visible()

@@ -4,7 +4,7 @@ import pytest
 from town import Town, changes, clock, planned, reasons, spot, stop_at
 
 
-def test_01_a_late_report_repairs_the_order():
+def test_a_late_report_repairs_the_order():
     town = Town()
     town.poi("a", 5, opening_hours="09:00-13:00")
     town.poi("b", 10, opening_hours="09:30-13:00")
@@ -17,7 +17,7 @@ def test_01_a_late_report_repairs_the_order():
     assert clock(stop_at(plan, "c")["leave"]) <= "11:00"
 
 
-def test_02_an_earlier_end_keeps_the_done_stops():
+def test_an_earlier_end_keeps_the_done_stops():
     town = Town()
     for number in range(12):
         town.poi(f"p{number}", number, visit_minutes=60)
@@ -31,7 +31,7 @@ def test_02_an_earlier_end_keeps_the_done_stops():
     assert "16:00" < clock(plan["finish"]) <= "17:00"
 
 
-def test_03_a_visit_that_ends_at_closing_time_is_accepted_again():
+def test_a_visit_that_ends_at_closing_time_is_accepted_again():
     town = Town()
     town.poi("a", 7.3, visit_minutes=22.7)
     town.poi("b", 10, visit_minutes=27.3, opening_hours="09:30-10:00")
@@ -43,7 +43,7 @@ def test_03_a_visit_that_ends_at_closing_time_is_accepted_again():
         assert town.latest["changes"] == []
 
 
-def test_04_done_and_current_stops_never_move():
+def test_done_and_current_stops_never_move():
     town = Town()
     for number, poi in enumerate("abcde", 1):
         town.poi(poi, 5 * number)
@@ -60,7 +60,7 @@ def test_04_done_and_current_stops_never_move():
     assert clock(following["arrive"]) == f"11:{following['travel_minutes']:02.0f}"
 
 
-def test_05_a_reservation_stays_when_the_morning_changes():
+def test_a_reservation_stays_when_the_morning_changes():
     town = Town()
     for number, poi in enumerate("abcdef"):
         town.poi(poi, number, visit_minutes=60, typical_wait=10)
@@ -73,7 +73,7 @@ def test_05_a_reservation_stays_when_the_morning_changes():
 
 
 @pytest.mark.parametrize("now", ["08:50", "09:01", "09:10"])
-def test_06_a_minute_more_of_wait_is_no_revision(now):
+def test_a_minute_more_of_wait_is_no_revision(now):
     town = Town()
     for number in range(10):
         town.poi(f"p{number}", number, typical_wait=10)
@@ -89,7 +89,7 @@ def test_06_a_minute_more_of_wait_is_no_revision(now):
     [({"score": 11.5}, "a"), ({"score": 30}, "b"), ({"status": "closed"}, "b")],
 )
 @pytest.mark.parametrize("reports", [True, False])
-def test_07_the_next_stop_changes_only_for_a_large_gain(event, next_stop, reports):
+def test_the_next_stop_changes_only_for_a_large_gain(event, next_stop, reports):
     town = Town()
     town.poi("a", 10, score=10, visit_minutes=60)
     town.poi("b", -10, score=9, visit_minutes=60)
@@ -105,7 +105,7 @@ def test_07_the_next_stop_changes_only_for_a_large_gain(event, next_stop, report
     assert planned(town.latest) == [next_stop]
 
 
-def test_08_of_two_must_visits_at_one_showtime_one_conflicts():
+def test_of_two_must_visits_at_one_showtime_one_conflicts():
     town = Town()
     town.poi("a", showtimes=["14:00"])
     town.poi("b", showtimes=["14:00"])
@@ -118,7 +118,7 @@ def test_08_of_two_must_visits_at_one_showtime_one_conflicts():
     assert [(wish["wish"], wish["subject"]) for wish in plan["unmet"]] == [("must_visit", loser)]
 
 
-def test_09_a_must_visit_outranks_any_scores():
+def test_a_must_visit_outranks_any_scores():
     town = Town()
     town.poi("far", 115, score=1, visit_minutes=10)
     for number in range(10):
@@ -128,7 +128,7 @@ def test_09_a_must_visit_outranks_any_scores():
     assert planned(plan) == ["far"] and set(reasons(plan).values()) == {"conflict"}
 
 
-def test_10_a_poi_with_no_way_in_is_unreachable():
+def test_a_poi_with_no_way_in_is_unreachable():
     town = Town()
     for poi in ("a", "b", "island"):
         town.poi(poi)
@@ -139,7 +139,7 @@ def test_10_a_poi_with_no_way_in_is_unreachable():
     assert sorted(planned(plan)) == ["a", "b"] and reasons(plan) == {"island": "unreachable"}
 
 
-def test_11_pois_at_the_start_are_each_visited_once():
+def test_pois_at_the_start_are_each_visited_once():
     town = Town()
     for poi, minutes in (("a", 0), ("b", 30), ("c", 30)):
         town.poi(poi, 0, visit_minutes=minutes)
@@ -147,7 +147,7 @@ def test_11_pois_at_the_start_are_each_visited_once():
     assert sorted(planned(town.replan())) == ["a", "b", "c"]
 
 
-def test_12_each_poi_that_is_left_out_has_its_own_reason():
+def test_each_poi_that_is_left_out_has_its_own_reason():
     town = Town()
     town.poi("shut", opening_hours="19:00-22:00")
     town.poi("far", 200)
@@ -157,7 +157,7 @@ def test_12_each_poi_that_is_left_out_has_its_own_reason():
     assert reasons(town.replan()) == {"shut": "closed", "far": "no_time", "slight": "trade_off"}
 
 
-def test_13_the_scale_of_scores_does_not_matter():
+def test_the_scale_of_scores_does_not_matter():
     def route(factor):
         town = Town()
         for number in range(15):
@@ -168,7 +168,7 @@ def test_13_the_scale_of_scores_does_not_matter():
     assert route(1) == route(0.001) == route(1_000_000) != []
 
 
-def test_14_a_show_is_planned_once_at_a_showtime():
+def test_a_show_is_planned_once_at_a_showtime():
     town = Town()
     times = {"a": ["10:00", "12:00", "14:00"], "b": ["10:00", "12:15", "16:00"]}
     for poi, showtimes in times.items():
@@ -179,7 +179,7 @@ def test_14_a_show_is_planned_once_at_a_showtime():
     assert all(clock(stop["start"]) in times[stop["poi"]] for stop in plan["stops"])
 
 
-def test_15_no_visit_overlaps_a_break():
+def test_no_visit_overlaps_a_break():
     town = Town()
     town.poi("a", 15, visit_minutes=45)
     town.tour("12:30", "16:00", breaks=[town.rest(60, "13:00", "14:00")])
@@ -188,7 +188,7 @@ def test_15_no_visit_overlaps_a_break():
     assert clock(stop_at(plan, "a")["arrive"]) >= "14:00"
 
 
-def test_16_a_late_break_does_not_delay_the_morning():
+def test_a_late_break_does_not_delay_the_morning():
     town = Town()
     for poi in "abc":
         town.poi(poi, 0)
@@ -197,14 +197,14 @@ def test_16_a_late_break_does_not_delay_the_morning():
 
 
 @pytest.mark.parametrize(("admission", "stops"), [("finish_by_close", []), ("join_by_close", ["a"])])
-def test_17_admission_decides_about_a_visit_past_closing(admission, stops):
+def test_admission_decides_about_a_visit_past_closing(admission, stops):
     town = Town()
     town.poi("a", 10, opening_hours="09:00-17:00", admission=admission)
     town.tour("16:40", "18:00")
     assert planned(town.replan()) == stops
 
 
-def test_18_days_are_planned_together():
+def test_days_are_planned_together():
     town = Town()  # a Tuesday
     town.poi("wednesdays", opening_hours="We 09:00-17:00")
     town.poi("closing", opening_hours="09:00-17:00", score=3, visit_minutes=100)
@@ -220,7 +220,7 @@ def test_18_days_are_planned_together():
     assert dates(town.replan()) == {"closing": "3", "other": "2", "wednesdays": "3"}
 
 
-def test_19_the_outdoor_stop_comes_before_the_rain():
+def test_the_outdoor_stop_comes_before_the_rain():
     town = Town()
     town.poi("indoor", 5, visit_minutes=100)
     town.poi("outdoor", 6, visit_minutes=100, outdoor=True)
@@ -229,7 +229,7 @@ def test_19_the_outdoor_stop_comes_before_the_rain():
     assert planned(town.replan()) == ["outdoor", "indoor"]
 
 
-def test_20_a_visitor_too_far_from_the_end_is_late():
+def test_a_visitor_too_far_from_the_end_is_late():
     town = Town()
     town.poi("a", 60, visit_minutes=0)
     town.tour("09:00", "12:00")
@@ -242,7 +242,7 @@ def test_20_a_visitor_too_far_from_the_end_is_late():
     assert town.replan("12:31")["status"] == "finished"
 
 
-def test_21_a_poi_that_is_down_stops_being_next_and_returns():
+def test_a_poi_that_is_down_stops_being_next_and_returns():
     town = Town()
     town.poi("a", 1, score=5)
     town.poi("b", 5, visit_minutes=45)
@@ -257,7 +257,7 @@ def test_21_a_poi_that_is_down_stops_being_next_and_returns():
     assert stop_at(town.latest, "a")["probability"] == 1
 
 
-def test_22_impossible_wishes_are_refused_with_their_cause():
+def test_impossible_wishes_are_refused_with_their_cause():
     town = Town()
     with pytest.raises(ValueError, match=r"before: contains a cycle"):
         town.tour(before=[["a", "b"], ["b", "c"], ["c", "a"]])

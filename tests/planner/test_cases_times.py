@@ -22,7 +22,7 @@ def wait_now(town, poi):
         ("23:00-06:00", "2026-06-03T00:30", "2026-06-03T00:30+02:00"),
     ],
 )
-def test_23_hours_run_past_midnight(hours, begin, now):
+def test_hours_run_past_midnight(hours, begin, now):
     town = Town()
     town.poi("club", opening_hours=hours, visit_minutes=150)
     town.tour(begin, "2026-06-03T04:00")
@@ -33,7 +33,7 @@ def test_23_hours_run_past_midnight(hours, begin, now):
     ("day", "night", "morning", "hours"),
     [("2026-03-29", "+01:00", "+02:00", 9.5), ("2026-10-25", "+02:00", "+01:00", 11.5)],
 )
-def test_24_the_clocks_change_during_a_tour(day, night, morning, hours):
+def test_the_clocks_change_during_a_tour(day, night, morning, hours):
     town = Town(day=day, offset=night)
     town.poi("a", opening_hours="10:00-18:00")
     town.tour(f"{day}T01:30", f"{day}T12:00")
@@ -42,7 +42,7 @@ def test_24_the_clocks_change_during_a_tour(day, night, morning, hours):
     assert minutes_between(plan["days"][0]["begin"], plan["days"][0]["until"]) == hours * 60
 
 
-def test_25_an_instant_means_the_same_however_it_is_written():
+def test_an_instant_means_the_same_however_it_is_written():
     seconds = int(datetime.fromisoformat("2026-06-02T08:00Z").timestamp())
 
     def plan(instant):
@@ -56,7 +56,7 @@ def test_25_an_instant_means_the_same_however_it_is_written():
     assert plans == [plans[0]] * 4 and clock(plans[0]["stops"][0]["arrive"]) == "10:05"
 
 
-def test_26_an_old_reading_does_not_replace_a_fresh_one():
+def test_an_old_reading_does_not_replace_a_fresh_one():
     town = Town()
     town.poi("a", 0)
     town.tour("12:00")
@@ -66,7 +66,7 @@ def test_26_an_old_reading_does_not_replace_a_fresh_one():
 
 
 @pytest.mark.parametrize("typical", [0, 20])
-def test_27_after_a_long_silence_the_wait_is_typical_again(typical):
+def test_after_a_long_silence_the_wait_is_typical_again(typical):
     town = Town()
     town.poi("a", 0, **({"typical_wait": typical} if typical else {}))
     town.queue("08:00", "a", 90)
@@ -74,7 +74,7 @@ def test_27_after_a_long_silence_the_wait_is_typical_again(typical):
     assert stop_at(town.replan("14:00"), "a")["wait_minutes"] == pytest.approx(typical, abs=1)
 
 
-def test_28_a_wait_of_zero_opens_nothing_and_a_night_closes_no_morning():
+def test_a_wait_of_zero_opens_nothing_and_a_night_closes_no_morning():
     town = Town()
     town.poi("evening", opening_hours="09:00-17:00")
     town.poi("shut")
@@ -88,7 +88,7 @@ def test_28_a_wait_of_zero_opens_nothing_and_a_night_closes_no_morning():
     assert sorted(planned(town.replan())) == ["evening", "shut"]
 
 
-def test_29_an_unknown_wait_is_not_zero():
+def test_an_unknown_wait_is_not_zero():
     town = Town()
     town.poi("a")
     town.queue("10:00", "a", 45)
@@ -96,7 +96,7 @@ def test_29_an_unknown_wait_is_not_zero():
     assert wait_now(town, "a") == pytest.approx(45, abs=5)
 
 
-def test_30_the_order_of_arrival_and_repeats_do_not_matter():
+def test_the_order_of_arrival_and_repeats_do_not_matter():
     town, rng = Town(), random.Random(30)
     for number in range(8):
         town.poi(f"p{number}", number, typical_wait=10)
@@ -115,7 +115,7 @@ def test_30_the_order_of_arrival_and_repeats_do_not_matter():
     check_itinerary(town.events, expected)
 
 
-def test_31_a_misspelt_wish_is_refused_and_the_next_event_counts():
+def test_a_misspelt_wish_is_refused_and_the_next_event_counts():
     town = Town()
     town.poi("a")
     with pytest.raises(ValueError, match=r"must_vist.*must_visit"):
@@ -124,7 +124,7 @@ def test_31_a_misspelt_wish_is_refused_and_the_next_event_counts():
     assert planned(town.replan()) == ["a"]
 
 
-def test_32_a_latitude_out_of_range_asks_about_a_swap():
+def test_a_latitude_out_of_range_asks_about_a_swap():
     with pytest.raises(ValueError, match=r"lat.*swapped"):
         Town().poi("a", lat=139.88, lon=35.63)
 
@@ -139,6 +139,6 @@ def test_32_a_latitude_out_of_range_asks_about_a_swap():
         (b'{"type":"availability","region":"r","time":1,"poi":"a","probability":1.5}', "probability"),
     ],
 )
-def test_33_bad_records_are_refused_with_their_cause(record, cause):
+def test_bad_records_are_refused_with_their_cause(record, cause):
     with pytest.raises(ValueError, match=cause):
         decode_event(record)

@@ -37,7 +37,7 @@ def shortest(points):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_41_with_time_to_spare_the_round_is_the_shortest(seed):
+def test_with_time_to_spare_the_round_is_the_shortest(seed):
     town, points = scattered(seed)
     town.tour(until="20:00")
     order = planned(town.replan())
@@ -45,7 +45,7 @@ def test_41_with_time_to_spare_the_round_is_the_shortest(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_42_money_is_not_spent_for_nothing(seed):
+def test_money_is_not_spent_for_nothing(seed):
     town, points = scattered(seed, fare={"free_walk_km": 1, "base": 2.5, "per_km": 0, "speed_kmh": 25})
     town.tour(until="20:00")
     plan, best = town.replan(), shortest(points)
@@ -70,7 +70,7 @@ def test_a_light_trip_is_spread_over_its_days(seed):
     assert len(dates) == 8 and 3 <= dates.count("2026-06-02") <= 5
 
 
-def test_43_after_a_missed_reservation_the_place_is_planned_like_any_other():
+def test_after_a_missed_reservation_the_place_is_planned_like_any_other():
     town = Town()
     town.poi("ride", 5, typical_wait=20)
     town.tour(reservations=[{"poi": "ride", "at": town.at("10:00")}])
@@ -81,7 +81,7 @@ def test_43_after_a_missed_reservation_the_place_is_planned_like_any_other():
     assert stop_at(plan, "ride")["wait_minutes"] == 20
 
 
-def test_44_a_late_ticket_is_used_until_closing():
+def test_a_late_ticket_is_used_until_closing():
     town = Town()
     town.poi("museum", opening_hours="09:00-17:00", visit_minutes=40)
     town.tour(reservations=[{"poi": "museum", "at": town.at("16:50")}])
@@ -89,7 +89,7 @@ def test_44_a_late_ticket_is_used_until_closing():
     assert (clock(museum["start"]), clock(museum["leave"])) == ("16:50", "17:00")
 
 
-def test_45_a_queue_that_was_left_early_is_no_ride():
+def test_a_queue_that_was_left_early_is_no_ride():
     town = Town()
     town.poi("ride", 5, typical_wait=40, score=5)
     town.tour()
@@ -104,7 +104,7 @@ def test_45_a_queue_that_was_left_early_is_no_ride():
 
 
 @pytest.mark.parametrize("replans_between", [True, False])
-def test_46_arriving_at_a_done_ride_is_a_second_visit(replans_between):
+def test_arriving_at_a_done_ride_is_a_second_visit(replans_between):
     town = Town()
     town.poi("ride", 5)
     town.poi("mill", 10)
@@ -118,7 +118,7 @@ def test_46_arriving_at_a_done_ride_is_a_second_visit(replans_between):
     assert times == [("ride", "done", "09:05"), ("ride", "current", "09:36"), ("mill", "planned", "10:11")]
 
 
-def test_47_a_long_visit_holds_a_break_which_lengthens_it():
+def test_a_long_visit_holds_a_break_which_lengthens_it():
     town = Town()
     town.poi("zoo", 10, visit_minutes=360)
     town.tour(must_visit=["zoo"], breaks=[town.rest(45, "12:00", "14:00", name="lunch")])
@@ -132,7 +132,7 @@ def test_47_a_long_visit_holds_a_break_which_lengthens_it():
 
 
 @pytest.mark.parametrize("is_for_day_one", [False, True])
-def test_49_day_two_starts_where_day_one_ended(is_for_day_one):
+def test_day_two_starts_where_day_one_ended(is_for_day_one):
     town = Town()
     town.poi("mill")
     end = {"end": spot(40)}
@@ -149,13 +149,13 @@ def with_only(town, pois, legs):
     town.tour(start={"poi": "gate"})
 
 
-def test_50_a_one_way_circuit_is_followed():
+def test_a_one_way_circuit_is_followed():
     town, pois = Town(), ["gate", "a", "b", "c"]
     with_only(town, pois, set(pairwise([*pois, "gate"])))
     assert planned(town.replan()) == ["a", "b", "c"]
 
 
-def test_50_an_island_is_reached_through_its_pier():
+def test_an_island_is_reached_through_its_pier():
     town, ways = Town(), {("gate", "mill"), ("gate", "pier"), ("mill", "pier"), ("pier", "island")}
     with_only(town, ["gate", "mill", "pier", "island"], ways | {way[::-1] for way in ways})
     (plan,) = town.replanner.replan()
@@ -164,14 +164,14 @@ def test_50_an_island_is_reached_through_its_pier():
     assert f"{plan.finish:%H:%M}" == "10:55"
 
 
-def test_51_a_place_that_is_not_worth_the_way_is_said_to_be_so():
+def test_a_place_that_is_not_worth_the_way_is_said_to_be_so():
     town = Town()
     town.poi("far", 60)
     town.tour(travel_weight=0.1)
     assert reasons(town.replan()) == {"far": "distance"}
 
 
-def test_51_a_place_that_only_a_ride_would_reach_is_a_matter_of_budget():
+def test_a_place_that_only_a_ride_would_reach_is_a_matter_of_budget():
     town = Town(fare={"free_walk_km": 1, "base": 5, "per_km": 0, "speed_kmh": 30})
     town.poi("far", 100)
     town.tour(until="11:00", budget=4)
@@ -187,7 +187,7 @@ LIFTED = {
 }
 
 
-def test_51_without_the_named_cause_a_lone_place_fits_or_has_another():
+def test_without_the_named_cause_a_lone_place_fits_or_has_another():
     def reason_for(place, wishes):
         town = Town({"iterations": 10, "first_plan_iterations": 10})
         town.poi("a", **{name: value for name, value in place.items() if value is not None})
@@ -210,14 +210,14 @@ def test_51_without_the_named_cause_a_lone_place_fits_or_has_another():
     assert met == set(LIFTED)
 
 
-def test_52_an_interest_matches_a_tag_in_any_case():
+def test_an_interest_matches_a_tag_in_any_case():
     town = Town()
     town.poi("a", tags=["Museum"])
     town.tour(interests={"museum": 3})
     assert stop_at(town.replan(), "a")["score"] == 3
 
 
-def test_53_a_visit_that_is_begun_late_ends_at_closing():
+def test_a_visit_that_is_begun_late_ends_at_closing():
     town = Town()
     town.poi("museum", 5, opening_hours="09:00-12:00", visit_minutes=90)
     town.poi("park", 10)
@@ -230,7 +230,7 @@ def test_53_a_visit_that_is_begun_late_ends_at_closing():
     )
 
 
-def test_55_the_plan_says_how_far_it_walks_and_warns_of_too_much():
+def test_the_plan_says_how_far_it_walks_and_warns_of_too_much():
     town = Town()
     town.poi("far", 100)
     town.tour()

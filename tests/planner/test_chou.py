@@ -89,7 +89,7 @@ def test_the_tail_collects_the_prizes_that_are_still_in_time():
     assert two_opt.tail_value(evaluator, np.array([0, 1, 4, 3, 2, 5]), 1, 1.0) == -8
 
 
-def test_3_opt_looks_at_every_reconnection():
+def test_three_opt_looks_at_every_reconnection():
     tour, neighbour = np.arange(8), np.arange(8)
     at, seen = make_walk(pop(0), 0, 2).cursor[0], set()
     while three_opt.next_cut(at, 7):
@@ -115,7 +115,7 @@ def first_move(search, problem, within_route=False, samples=0):
 
 
 @pytest.mark.parametrize("within_route", [False, True])
-def test_2_opt_moves_to_the_best_reversal_and_forbids_its_pivots(within_route):
+def test_two_opt_moves_to_the_best_reversal_and_forbids_its_pivots(within_route):
     for seed in range(20):
         problem = pop(seed, 12)
         tour, stops, walk, _ = first_move(two_opt, problem, within_route)

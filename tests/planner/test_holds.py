@@ -20,7 +20,7 @@ def status_at(replanner, time):
     return replanner.instance("town").outlook()[0].status
 
 
-def test_56_a_hold_outlasts_the_feeds_next_open():
+def test_a_hold_outlasts_the_feeds_next_open():
     town = park()
     town.status("09:30", "wheel", "closed", hold=True)
     town.status("09:35", "wheel", "open")
