@@ -16,10 +16,9 @@ from place_files import (
     zipped,
 )
 
-from retour.files.places import archive
+from retour.files.places import ReadOptions, archive, parse_places
 from retour.models.errors import InputError
 from retour.models.events import parse_event
-from retour.models.places import ReadOptions, parse_places
 
 
 def summary(found):
