@@ -1,4 +1,4 @@
-"""Faults that users of other planners have reported, each with the right result. The numbers name the cases."""
+"""Faults that users of other planners have reported, each with the right result."""
 
 import pytest
 from town import Town, changes, clock, planned, reasons, spot, stop_at

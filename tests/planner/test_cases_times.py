@@ -1,4 +1,4 @@
-"""Reported faults about times and feeds. Cases 32 and 34 are about imports too, and tested with them."""
+"""Reported faults about times and feeds."""
 
 import random
 from datetime import datetime
