@@ -18,8 +18,8 @@ from itertools import combinations
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from retour.models.hours.everyday import read_hours
-from retour.models.hours.library import DAY_MINUTES, is_standard
+from retour.models.hours.free_text import read_hours
+from retour.models.hours.opening_hours_py import DAY_MINUTES, is_standard
 from retour.models.hours.periods import open_periods, state_of
 from retour.models.hours.rules import fixed_span, read_rules, write_rules
 

@@ -23,7 +23,7 @@ from instance_sets import print_table
 from msgspec.structs import replace
 from recorded_days import read_day
 
-from retour.files.readings import read_readings
+from retour.files.queue_archive import read_readings
 from retour.models.events.regional import AvailabilityEvent, PoiEvent, QueueEvent
 from retour.models.events.visitor import TourEvent
 from retour.models.region.state import RegionState, TourState

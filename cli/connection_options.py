@@ -43,7 +43,7 @@ def connect(kafka: str | None = None, redis: str | None = None, prefix: str | No
 
 def local_addresses(connection: "Connection") -> dict[str, str]:
     """What the latest `retour up` has announced, unless the settings name other servers."""
-    from ..streams.addresses import running
+    from ..streams.process.discovery import running
 
     for local in running():
         if connection.kafka in ("", local["kafka"]) and connection.redis in ("", local["redis"]):

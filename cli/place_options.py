@@ -63,7 +63,7 @@ def joined(
     lists: Sequence[tuple[str, "PlaceList"]], known: Sequence["Place"] = (), limit: int | None = None
 ) -> list["Place"]:
     """The places of several named lists, each once and with an id of its own."""
-    from ..files.places.repeats import join_lists
+    from ..files.places.duplicates import join_lists
 
     for line in _grouped("Warning", list(join_lists(lists, known)), limit):
         say(line)

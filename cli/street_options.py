@@ -30,7 +30,7 @@ class BuiltCity:
     def __init__(self, streets: Path, feeds: list[Path]) -> None:
         from ..planner.streets.city.building import packed_city
         from ..planner.streets.city.city import unpack
-        from ..planner.streets.city.plane import UNITS_A_DEGREE
+        from ..planner.streets.city.geometry import UNITS_A_DEGREE
 
         with progress(also_in_pipe=True) as show:
             self.packed = packed_city(streets, feeds, show, warn)
@@ -45,7 +45,7 @@ class BuiltCity:
         return any(west <= place.lon <= east and south <= place.lat <= north for place in places)
 
     def events(self, region: str, stamp: float | None = None) -> list[dict[str, Any]]:
-        from ..planner.streets.city.parts import streets_events
+        from ..planner.streets.city.streets_events import streets_events
 
         self._served.add(region)
         return streets_events(self.packed, region, time.time() if stamp is None else stamp)

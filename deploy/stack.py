@@ -10,8 +10,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-from ..streams.addresses import announce
 from ..streams.connection import Connection
+from ..streams.process.discovery import announce
 from .apache import ApacheBroker
 from .data_folder import DataFolder
 from .kafka_jars import must_fetch

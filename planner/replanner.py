@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ..models.errors import InputError
 from ..models.events import Event, VisitorEvent, parse_event
-from ..models.events.leaps import Reach, check_leap
+from ..models.events.time_jumps import Reach, check_leap
 from ..models.events.visitor import EraseEvent
 from ..models.itinerary import Itinerary
 from ..models.region.instance import Instance

@@ -9,9 +9,9 @@ from typing import Any, Self
 import msgspec
 
 from ..models.itinerary import Itinerary
+from .clients.fetch_pacing import FETCH_WAIT_MS, Pacing
 from .connection import Connection
 from .layout import split_key
-from .pacing import FETCH_WAIT_MS, Pacing
 from .topics import CONNECT_TIMEOUT_MS, ITINERARIES, create_topics, kafka, kafka_faults
 
 log = logging.getLogger(__name__)

@@ -11,10 +11,10 @@ from redis.asyncio import RedisCluster
 from redis.exceptions import AuthenticationError, ResponseError
 
 from ..models.errors import InputError
-from ..models.events.leaps import Reach
+from ..models.events.time_jumps import Reach
+from .clients.async_redis import REDIS_FAULTS, cluster_client, sentinel_client, server_client
 from .connection import Connection, Unreachable
 from .layout import FORMAT, Clock, Keys
-from .redis_clients import REDIS_FAULTS, cluster_client, sentinel_client, server_client
 
 _CLIENTS = {"server": server_client, "sentinel": sentinel_client, "cluster": cluster_client}
 # Format 2 only adds fields, so data of format 1 is migrated by raising its number.

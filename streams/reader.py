@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..models.events.leaps import Reach
+from ..models.events.time_jumps import Reach
 from ..models.itinerary import itinerary_key
 from ..models.region.state import RegionState
 from .connection import Connection

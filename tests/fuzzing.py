@@ -24,7 +24,7 @@ from retour.files.event_log import parse_log
 from retour.files.places import Place, parse_places
 from retour.models.errors import InputError
 from retour.models.events import decode_event, parse_event
-from retour.models.hours.everyday import read_hours, read_showtimes
+from retour.models.hours.free_text import read_hours, read_showtimes
 from retour.models.hours.periods import open_periods
 from retour.streams.feeds.queue_times import RideTranslator
 from retour.streams.feeds.themeparks import ParkFeed

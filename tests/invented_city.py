@@ -10,7 +10,7 @@ from town import Events
 
 from retour.planner import PlannerSettings, Replanner
 from retour.planner.streets.city.building import packed_city
-from retour.planner.streets.city.parts import streets_events
+from retour.planner.streets.city.streets_events import streets_events
 
 MAIN_STREET = [(x, 0) for x in range(0, 6001, 1000)]
 ISLAND = [(0, 3000), (600, 3000)]

@@ -21,7 +21,7 @@ from aiokafka.errors import KafkaError
 
 from retour.models.events import TOPIC_OF_TYPE
 from retour.streams import Connection
-from retour.streams.aio_clients import Consumer, Producer
+from retour.streams.clients.async_kafka import Consumer, Producer
 from retour.streams.layout import shard_of
 
 MIDNIGHT = 1_780_358_400  # 2026-06-02 in UTC. Events are stamped in that night, before any tour begins.

@@ -14,8 +14,8 @@ import numpy as np
 from retour.planner import Replanner
 from retour.planner.streets.city.building import packed_city
 from retour.planner.streets.city.city import unpack
-from retour.planner.streets.city.parts import streets_events
-from retour.planner.streets.city.plane import UNITS_A_DEGREE
+from retour.planner.streets.city.geometry import UNITS_A_DEGREE
+from retour.planner.streets.city.streets_events import streets_events
 from retour.planner.streets.routing.streets import Streets
 
 sys.path.extend([str(Path(__file__).parents[1]), str(Path(__file__).parents[2] / "tests")])

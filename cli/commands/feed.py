@@ -65,7 +65,7 @@ def themeparks(
     """
     from ...streams.feeds.fetching import Fetcher, service_url
     from ...streams.feeds.themeparks import DEFAULT_URL, ParkFeed, Service
-    from ...streams.loopback import is_loopback
+    from ...streams.process.loopback import is_loopback
 
     base, key = service_url(url or DEFAULT_URL), os.environ.get("RETOUR_THEMEPARKS_KEY", "").strip()
     is_own_server = is_loopback(base.host or "")
@@ -192,7 +192,7 @@ def osrm(
 
     from ...streams.feeds.fetching import Fetcher, service_url
     from ...streams.feeds.osrm import TableReader
-    from ...streams.loopback import is_loopback
+    from ...streams.process.loopback import is_loopback
 
     base = service_url(url)
     usual_pause = 0 if is_loopback(base.host or "") else 1

@@ -49,7 +49,7 @@ def gateway(
     from ...planner.settings import PlannerSettings
     from ...streams.gateway.run import run_gateway
     from ...streams.gateway.settings import GatewaySettings
-    from ...streams.log_format import configure_logging
+    from ...streams.process.log_format import configure_logging
 
     check_catalogs()
     planner = PlannerSettings.from_environment(os.environ)

@@ -27,7 +27,7 @@ def history(
     written: the last reading of each half hour, over the last four weeks. Rows that cannot be read make the
     status 1.
     """
-    from ...files.readings import read_readings
+    from ...files.queue_archive import read_readings
     from ...files.text import printable_json
     from ...models.events import encode_event
 

@@ -60,7 +60,7 @@ def worker(
     import time
 
     from ...streams.connection import Unreachable
-    from ...streams.log_format import configure_logging
+    from ...streams.process.log_format import configure_logging
     from ...streams.worker.faults import StartOver
     from ...streams.worker.run import run_worker
     from ...streams.worker.settings import WorkerSettings

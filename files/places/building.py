@@ -9,17 +9,17 @@ from ...models.events.limits import MAX_POIS_PER_REGION
 from .columns import choose_columns, is_longitude_first, wordiest
 from .coordinates import NO_GEOCODING, SWAPPED, degrees, is_address, split_position
 from .details import add_details, check_fields
+from .duplicates import merge_repeats
 from .geography import misplaced
 from .headers import HEADERS
 from .ids import assign_ids
 from .links import is_view
+from .normalize import fold, tidy
 from .options import ReadOptions
 from .osm import discount_doubles, has_osm_ids, is_osm, osm_details, osm_id, osm_name
 from .place_list import Place, PlaceList, Remark
-from .repeats import merge_repeats
 from .source import Entry, Source, check_count
 from .values import decimal_mark, is_record, place_name
-from .words import fold, tidy
 
 _NOWHERE = "it has no coordinates"
 _POSITION = ("lat", "lon", "position")

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from ...models.errors import InputError
 from .headers import HEADERS
+from .normalize import fold
 from .source import Source
-from .words import fold
 
 SAMPLED_ROWS = 200
 _KNOWN = {

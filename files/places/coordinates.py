@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from .links import read_link
+from .normalize import fold
 from .outlines import point_on_wkt
 from .values import plain
-from .words import fold
 
 SWAPPED = "are latitude and longitude swapped?"
 NO_GEOCODING = "retour looks up no addresses, so add each place's latitude and longitude"

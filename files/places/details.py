@@ -7,10 +7,10 @@ from typing import Any
 from ...models.errors import InputError
 from ...models.events import parse_event
 from ...models.hours.calendars import country_at
-from ...models.hours.everyday import read_hours, read_showtimes
+from ...models.hours.free_text import read_hours, read_showtimes
 from . import values
+from .normalize import fold, tidy
 from .place_list import Place, PlaceList, Remark
-from .words import fold, tidy
 
 
 def _showtimes(value: Any) -> list[str]:

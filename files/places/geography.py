@@ -6,7 +6,7 @@ from statistics import median
 from typing import Any
 
 from ...models.earth import Spot, distance_km
-from ...models.hours.library import zone_at
+from ...models.hours.opening_hours_py import zone_at
 from .place_list import Place, Remark
 
 _NEVER_ODD_KM = 100

@@ -4,8 +4,8 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from .normalize import fold
 from .place_list import Place, Remark
-from .words import fold
 
 _LONGEST = 60
 

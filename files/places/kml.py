@@ -5,9 +5,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ...models.errors import InputError
+from .normalize import tidy
 from .outlines import DECIMAL_COMMAS, Part, point_on
 from .source import Entry, Source
-from .words import tidy
 from .xml_file import child_text
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ...models.events.limits import MAX_TAGS, MAX_TEXT_LENGTH
+from .duplicates import Namesakes
+from .normalize import tidy
 from .place_list import Place, Remark
-from .repeats import Namesakes
-from .words import tidy
 
 
 class Kind(NamedTuple):

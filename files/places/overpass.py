@@ -4,9 +4,9 @@ from typing import Any
 
 from ...models.errors import InputError
 from .geography import centre
+from .normalize import tidy
 from .outlines import Part, point_on
 from .source import Entry, Source
-from .words import tidy
 
 
 def read_overpass(answer: dict[str, Any]) -> Source:

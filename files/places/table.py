@@ -8,9 +8,9 @@ from typing import Any
 from ...models.errors import InputError
 from .columns import SAMPLED_ROWS, choose_columns, names_a_position, wordiest
 from .coordinates import NO_GEOCODING, is_address
+from .normalize import tidy
 from .osm import has_osm_ids
 from .source import Entry, Source, check_count
-from .words import tidy
 
 Row = tuple[int, Sequence[Any]]
 """Its number in the file, and its cells."""

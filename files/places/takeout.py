@@ -4,8 +4,8 @@ from typing import Any
 
 from .coordinates import position_in_link
 from .geojson import feature_entry
+from .normalize import fold
 from .source import Entry, Source
-from .words import fold
 
 
 def is_takeout(features: list[Any]) -> bool:

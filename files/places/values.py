@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from .words import fold, tidy
+from .normalize import fold, tidy
 
 _YES = {"yes", "y", "true", "1", "x", "oui", "vrai", "ja", "wahr", "si", "sim", "да", "outdoor", "outdoors"}
 _NO = {"no", "n", "false", "0", "non", "faux", "nein", "falsch", "nee", "nao", "нет", "indoor", "indoors"}

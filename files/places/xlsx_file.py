@@ -5,9 +5,9 @@ import warnings
 from typing import Any
 
 from ...models.errors import InputError
+from .normalize import tidy
 from .source import Source
 from .table import Row, find_header, is_blank, no_header, read_table
-from .words import tidy
 
 _MOST_COLUMNS = 1000
 _MOST_ROWS = 1_048_576  # Excel's own limit

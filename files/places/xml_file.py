@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ...models.errors import InputError
-from .words import tidy
+from .normalize import tidy
 
 _DEEPEST = 100
 

@@ -10,8 +10,8 @@ import msgspec
 
 from ..errors import InvalidEvent
 from ..times import Moment, instant, written_moment
+from .error_messages import NESTED_TYPES, explain_refusal
 from .limits import MAX_EVENT_BYTES
-from .refusals import NESTED_TYPES, explain_refusal
 from .regional import (
     AvailabilityEvent,
     PoiEvent,

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from .library import Position, national_holidays, zone_at
+from .opening_hours_py import Position, national_holidays, zone_at
 
 _FEWEST_SCHOOL_DAYS = 30  # a year with fewer has not been published, or lists a day off or two
 

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from .calendars import check_country, country_at, holiday
-from .library import DAY_MINUTES, Position, is_standard
+from .opening_hours_py import DAY_MINUTES, Position, is_standard
 from .rules import Rule, read_rules
 from .selectors import Days, HolidayKind, minutes_of, read_days
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from .library import DAY_MINUTES, is_standard
+from .opening_hours_py import DAY_MINUTES, is_standard
 
 WEEKDAY = r"(?:Mo|Tu|We|Th|Fr|Sa|Su)"
 _SUN = r"(?:dawn|sunrise|sunset|dusk)"

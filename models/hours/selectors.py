@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from .library import DAY_MINUTES, Position, is_standard, matching_days, sun_span
+from .opening_hours_py import DAY_MINUTES, Position, is_standard, matching_days, sun_span
 from .rules import WEEKDAY, fixed_span
 
 _WEEKDAYS = rf"(?i:{WEEKDAY}(?:-{WEEKDAY}|\[[-\d,]+\](?: [+-]\d+ days?)?)?)"

@@ -14,7 +14,7 @@ import numpy as np
 from ...models.errors import InputError
 from ..problem import Problem, Run, make_problem
 from ..search.stopping import Stop
-from .needs import EVERYTHING, Need, in_words, needs_of
+from .features import EVERYTHING, Need, in_words, needs_of
 from .registry import METHODS, Method
 
 

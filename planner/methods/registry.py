@@ -8,7 +8,7 @@ It is compiled ahead by its `warm_up()` if it has one, or else by a run on a tin
 
 from typing import NamedTuple
 
-from .needs import EVERYTHING, Need
+from .features import EVERYTHING, Need
 
 
 class Method(NamedTuple):

@@ -15,7 +15,7 @@ import aiohttp
 from yarl import URL
 
 from ...models.errors import InputError
-from ..loopback import is_loopback
+from ..process.loopback import is_loopback
 from .batch import FeedError
 from .rate_limits import pause_asked_for, pause_for_quota
 

@@ -8,7 +8,7 @@ from typing import Any
 from yarl import URL
 
 from ...files.places import Place
-from ...files.places.words import fold, tidy
+from ...files.places.normalize import fold, tidy
 from ...models.events.regional import STANDBY
 from ...models.times import HOUR, Moment
 from . import credits

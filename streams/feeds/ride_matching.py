@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
 from ...files.places import Place
-from ...files.places.words import fold
+from ...files.places.normalize import fold
 from ...models.errors import InputError
 from .side_queues import side_queue
 

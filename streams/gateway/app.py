@@ -8,24 +8,21 @@ from collections.abc import AsyncIterator
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from .access.callers import Grant, Keys
+from .access.auth import Grant, Keys
 from .access.origins import check_host, check_origin, is_preflight, safety_headers, sharing_headers
 from .access.rate_limit import Throttle
-from .answers import Problem, Refusal, answer
 from .preview.previewer import Previewer
-from .routes import console as overview
-from .routes import events as posting
-from .routes import links, reading, service, streaming, words
-from .routes import previews as previewing
+from .responses import Problem, Refusal, answer
+from .routes import console, events, links, previews, regions, service, streaming, translations
 from .routes.openapi import openapi
-from .routes.routing import Call, Route
+from .routes.route import Call, Route
 from .settings import MAX_BODY_BYTES, GatewaySettings
 from .state.backend import Backend
 from .state.event_warnings import Hunches
-from .state.followers import Followers
 from .state.plan_counts import Census
 from .state.redis_polling import make_rounds
 from .state.region_cache import Outlooks
+from .state.subscribers import Followers
 
 log = logging.getLogger(__name__)
 
@@ -36,13 +33,13 @@ async def get_openapi(call: Call) -> web.Response:
 
 
 ROUTES = [
-    *posting.ROUTES,
-    *reading.ROUTES,
+    *events.ROUTES,
+    *regions.ROUTES,
     *streaming.ROUTES,
-    *previewing.ROUTES,
+    *previews.ROUTES,
     *links.ROUTES,
-    *overview.ROUTES,
-    *words.ROUTES,
+    *console.ROUTES,
+    *translations.ROUTES,
     *service.ROUTES,
     Route("GET", "/openapi.json", "anyone", get_openapi, {200: ["application/json"]}),
 ]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from aiohttp import web
 
 from ..connection import Connection
-from ..serving import listen, stop_on_signals
+from ..process.serving import listen, stop_on_signals
 from .app import create_app
 from .settings import GatewaySettings
 from .state.backend import Backend

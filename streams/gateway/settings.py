@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from ...models.errors import InputError
 from ...models.region.forecast.settings import ForecastSettings
 from ...planner.settings import PlannerSettings
-from ..loopback import is_loopback
+from ..process.loopback import is_loopback
 
 MAX_BODY_BYTES = 4 * 1024 * 1024
 MAX_BATCH_EVENTS = 20_000

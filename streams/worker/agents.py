@@ -9,7 +9,7 @@ import msgspec
 
 from ..connection import Connection
 from ..topics import INPUTS, REPLANS
-from .ingest.intake import Intake
+from .ingest.ingester import Intake
 from .kafka.membership import CLIENT, Membership, group_name
 from .kafka.transport import Transport
 from .planning.loop import Planning

@@ -11,10 +11,10 @@ from collections.abc import Collection, Mapping
 from ..topics import INPUTS, ITINERARIES
 from . import metrics
 from .faults import StartOver
-from .ingest.intake import Intake
+from .ingest.ingester import Intake
 from .ingest.resuming import report_expired
 from .parts import Parts
-from .store.bookmarks import Bookmark, Era, Partition, Place
+from .store.checkpoints import Bookmark, Era, Partition, Place
 from .store.plan_store import Shard
 
 log = logging.getLogger(__name__)

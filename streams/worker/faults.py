@@ -8,7 +8,7 @@ from typing import TypeVar
 from aiokafka.errors import KafkaError
 from faust.exceptions import ProducerSendError
 
-from ..redis_clients import REDIS_FAULTS
+from ..clients.async_redis import REDIS_FAULTS
 
 log = logging.getLogger(__name__)
 

@@ -8,11 +8,11 @@ from contextlib import suppress
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from ..redis_clients import REDIS_FAULTS
+from ..clients.async_redis import REDIS_FAULTS
 from . import metrics
 from .audit import Audit
 from .faults import OUTAGES, StartOver, in_words
-from .ingest.intake import Intake
+from .ingest.ingester import Intake
 from .parts import Parts
 from .planning.loop import Planning
 

@@ -6,12 +6,12 @@ from ..connection import Connection
 from ..database import Database
 from ..layout import Clock
 from ..topics import INPUTS
-from .kafka.logs import Logs
+from .kafka.log_reader import Logs
 from .kafka.publisher import Publisher
 from .settings import WorkerSettings
-from .store.bookmarks import Era, Partition
+from .store.checkpoint_store import Positions
+from .store.checkpoints import Era, Partition
 from .store.event_store import EventStore
-from .store.positions import Positions
 
 
 @dataclass(frozen=True, kw_only=True)

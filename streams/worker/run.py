@@ -13,22 +13,22 @@ from ...models.errors import InputError
 from ...planner.tour_planner import TourPlanner
 from ..connection import Connection
 from ..database import Database, Deployment
-from ..serving import listen, stop_on_signals
+from ..process.serving import listen, stop_on_signals
 from ..topic_settings import check_topics
 from ..topics import CONFIGS, ITINERARIES, REPLANS, create_topics
 from .agents import add_agents, create_app
 from .faults import OUTAGES, StartOver, in_words
 from .health import Health
-from .ingest.intake import Intake
+from .ingest.ingester import Intake
 from .kafka.group_requests import check_group
-from .kafka.logs import Logs
+from .kafka.log_reader import Logs
 from .kafka.membership import Membership
 from .kafka.publisher import Publisher
 from .parts import Parts
 from .planning.loop import Planning
 from .settings import WorkerSettings
+from .store.checkpoint_store import Positions
 from .store.event_store import EventStore
-from .store.positions import Positions
 
 log = logging.getLogger(__name__)
 

@@ -179,7 +179,7 @@ def test_transit_legs_are_drawn_and_spelt_out_and_can_be_declined(site, tmp_path
     from invented_city import MAIN_STREET, at, shuttle, tables, write_feed, write_map
 
     from retour.planner.streets.city.building import packed_city
-    from retour.planner.streets.city.parts import streets_events
+    from retour.planner.streets.city.streets_events import streets_events
 
     timetable = tables(shuttle())
     timetable["stops"] = timetable["stops"].replace("Stop C", "<b>C</b>")

@@ -11,8 +11,8 @@ from place_files import collection, gpx, kml, point, zipped
 
 from retour.files import text as text_module
 from retour.files.places import parse_places
+from retour.files.places.duplicates import join_lists
 from retour.files.places.links import read_link
-from retour.files.places.repeats import join_lists
 from retour.models.errors import InputError
 
 MAPS = "https://maps.example/maps"

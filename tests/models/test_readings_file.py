@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from retour.cli.app import app
-from retour.files.readings import read_readings
+from retour.files.queue_archive import read_readings
 from retour.models.errors import InputError
 from retour.models.events import decode_event
 

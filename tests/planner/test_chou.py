@@ -11,7 +11,7 @@ from retour.planner import Stop, make_problem, solve
 from retour.planner.methods.chou import moves, three_opt, two_opt
 from retour.planner.methods.chou.evaluators import best_prefix, extract, make_evaluator, route_value
 from retour.planner.methods.chou.sample_count import choose_samples
-from retour.planner.methods.chou.walk import make_walk, restart
+from retour.planner.methods.chou.search_state import make_walk, restart
 
 
 def pop(seed, size=8, minutes=None):

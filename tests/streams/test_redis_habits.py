@@ -21,9 +21,9 @@ from retour.streams.database import Database
 from retour.streams.mirror import RegionMirror
 from retour.streams.worker.faults import Fenced
 from retour.streams.worker.planning.outbox import Outbox
+from retour.streams.worker.store.checkpoint_store import Positions
 from retour.streams.worker.store.event_store import Batch, EventStore
 from retour.streams.worker.store.plan_store import Plan, Shard
-from retour.streams.worker.store.positions import Positions
 
 
 async def store(database, event):

@@ -12,7 +12,7 @@ from town import Events
 from retour.planner import PlannerSettings, Replanner
 from retour.planner.streets.city.building import packed_city
 from retour.planner.streets.city.city import unpack
-from retour.planner.streets.city.parts import streets_events
+from retour.planner.streets.city.streets_events import streets_events
 from retour.planner.streets.routing.disruptions import Disruptions
 from retour.planner.streets.routing.journeys import Journeys
 from retour.planner.streets.routing.streets import Streets

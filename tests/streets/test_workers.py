@@ -10,7 +10,7 @@ from retour.streams.producer import EventProducer
 def test_a_new_worker_rebuilds_the_streets_and_their_news_from_the_topics(
     tmp_path, monkeypatch, kafka_address, redis_server
 ):
-    monkeypatch.setattr("retour.planner.streets.city.parts.STREETS_PART_BYTES", 400)
+    monkeypatch.setattr("retour.planner.streets.city.streets_events.STREETS_PART_BYTES", 400)
     city = City(tmp_path, tables(shuttle()))
     city.sight("tower", 5800)
     city.tour(start=at(200), until="13:00")

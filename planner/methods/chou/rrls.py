@@ -6,7 +6,7 @@ from ...problem import Problem, Solution
 from ...search.stopping import Stop
 from .evaluators import Evaluator, extract
 from .moves import copy_into, two_opt
-from .walk import (
+from .search_state import (
     Count,
     EvaluatorName,
     Samples,

@@ -9,7 +9,7 @@ from ...problem import Problem, Run, Solution
 from ...search.stopping import Stop
 from .evaluators import Evaluator, draw_scenarios, extract
 from .moves import copy_into
-from .walk import (
+from .search_state import (
     Count,
     EvaluatorName,
     Samples,

@@ -6,8 +6,8 @@ from ...jit import kernel
 from ...problem import Problem
 from .evaluators import Evaluator
 from .moves import REVERSE_FIRST, REVERSE_SECOND, SWAP, three_opt
+from .search_state import Walk
 from .tabu import consider, is_tabu, last_pivot, move, tabu_method
-from .walk import Walk
 
 
 @kernel(allocates=False, forceinline=True)

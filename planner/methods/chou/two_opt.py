@@ -8,8 +8,8 @@ from ...jit import kernel
 from ...problem import Problem
 from .evaluators import Evaluator, travel_from
 from .moves import copy_into, two_opt
+from .search_state import Walk, next_pair, settle
 from .tabu import consider, is_tabu, last_pivot, move, tabu_method
-from .walk import Walk, next_pair, settle
 
 _LEAST_TRAVEL_WEIGHT = 1e-9  # where travel is free, the shorter tail is still the better
 

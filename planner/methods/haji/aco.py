@@ -14,7 +14,7 @@ from ...search.schedule import gain, step
 from ...search.stopping import Advance
 from ..common.building import build_at_random
 from ..common.draft import BEST, WORTH, Draft, adopt, copy_route, detour, is_anchor, place_in_trial, worth_of
-from ..common.drafting import adaptive_method, warm_up_with
+from ..common.running import adaptive_method, warm_up_with
 
 _ANTS_DONE, _ROUND_BEST, _DEPOSIT = range(3)  # entries of `tally`
 _ANTS, _ROUNDS = 10, 10  # a round; a colony

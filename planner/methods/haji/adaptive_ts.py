@@ -12,7 +12,7 @@ from ...search.rng import uniform
 from ...search.stopping import Advance
 from ..common.building import build_at_random, free_share, reorder
 from ..common.draft import BEST, WORTH, Draft, adopt, try_adding, try_dropping
-from ..common.drafting import adaptive_method, warm_up_with
+from ..common.running import adaptive_method, warm_up_with
 
 _TENURE, _STALE, _RUN_BEST, _MOVES = range(4)  # entries of `tally`
 _LONGEST, _FIXED = 5, 3  # tenures

@@ -16,7 +16,7 @@ from ...search.rng import below, uniform
 from ...search.stopping import Advance
 from ..common.building import build, build_at_random
 from ..common.draft import WORTH, Draft, copy_route
-from ..common.drafting import adaptive_method, warm_up_with
+from ..common.running import adaptive_method, warm_up_with
 
 _BORN, _RATE, _MUTATED, _IMPROVED, _STALE = range(5)  # entries of `tally`
 _FOUNDERS, _PARENTS = 5, 4

@@ -13,7 +13,7 @@ from ...search.rng import uniform
 from ...search.stopping import Advance
 from ..common.building import build, build_at_random, reorder, shuffle
 from ..common.draft import WORTH, Draft, copy_route
-from ..common.drafting import adaptive_method, warm_up_with
+from ..common.running import adaptive_method, warm_up_with
 
 _MOVES, _IMPROVED_AT = range(2)  # entries of `tally`
 _SWARM, _PARTICLES = 5, 10

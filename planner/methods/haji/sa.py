@@ -12,7 +12,7 @@ from ...search.rng import below, uniform
 from ...search.stopping import Advance
 from ..common.building import build_at_random, free_share, reorder
 from ..common.draft import BEST, WORTH, Draft, adopt, try_adding, try_dropping
-from ..common.drafting import adaptive_method, warm_up_with
+from ..common.running import adaptive_method, warm_up_with
 
 _SAMPLES, _LAST, _HOTTEST, _HEAT, _ACCEPTED, _REJECTED = range(6)  # entries of `tally`
 _CALIBRATION = 10  # random routes

@@ -16,7 +16,7 @@ from ...search.rng import State, below, uniform
 from ...search.stopping import Stop
 from ..common.building import build, shuffle
 from ..common.draft import Draft
-from ..common.drafting import begin, finish, warm_up_with
+from ..common.running import begin, finish, warm_up_with
 from .crossovers import CROSSOVERS, Crossover, cross
 
 Selection = Literal["modified", "tournament", "random"]

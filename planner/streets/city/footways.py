@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ....models.arrays import Flags, Floats, Ints
 from .city import Array, Footways
+from .geometry import UNITS_A_DEGREE, flat, offsets, spans, steps
 from .osm import Lines
-from .plane import UNITS_A_DEGREE, flat, offsets, spans, steps
 
 STOP_REACH = 300.0  # metres from a footway; a stop that is farther is off the map
 _LARGE = 5000.0  # metres of footway, with which a part of the graph is a place of its own

@@ -10,9 +10,9 @@ import numpy as np
 from ....models.arrays import Flags
 from ....models.errors import InputError
 from .city import FORBIDDEN, Array, Feed, Timetable
-from .gtfs_calls import read_calls
+from .geometry import UNITS_A_DEGREE, offsets, spans
 from .gtfs_files import FeedFiles, Table, day, degrees, label, numbering, seconds, text, values, whole
-from .plane import UNITS_A_DEGREE, offsets, spans
+from .gtfs_stop_times import read_calls
 
 MOST_CALLS = 40_000_000  # on the map, with the frequencies written out
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"

@@ -14,7 +14,7 @@ from ....models.events.regional import PoiEvent, RegionEvent
 from ....models.events.streets import StreetsEvent
 from ....models.region.state import RegionState
 from ..city import extra
-from ..city.parts import joined, whole_set
+from ..city.streets_events import joined, whole_set
 
 if TYPE_CHECKING:
     from .estimates import Estimates, Where

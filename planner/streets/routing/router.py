@@ -19,7 +19,7 @@ from ....models.arrays import Floats
 from ....models.journeys import TO_CHANGE
 from ..city.cache import Shelf, digest
 from ..city.city import FORBIDDEN, City, Position
-from ..city.plane import UNITS_A_DEGREE
+from ..city.geometry import UNITS_A_DEGREE
 from .service_day import Ride, ServiceDay
 
 _cafein: Any = import_module("cafein._cafein")

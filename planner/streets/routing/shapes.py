@@ -6,7 +6,7 @@ import shapely
 from ....models.arrays import Floats
 from ....models.journeys import Shape
 from ..city.city import Position, Timetable
-from ..city.plane import METRES_A_DEGREE, UNITS_A_DEGREE, flat
+from ..city.geometry import METRES_A_DEGREE, UNITS_A_DEGREE, flat
 
 _TOLERANCE, _SPACING, _STRAYS = 3.0, 25.0, 200.0  # metres
 

@@ -11,7 +11,7 @@ from ....models.arrays import Floats
 from ....models.journeys import Shape, bother
 from ..city.cache import Shelf
 from ..city.city import City, Position
-from ..city.plane import steps
+from ..city.geometry import steps
 from .router import Rides, Walks, access
 from .service_day import Ride, ServiceDay
 from .shapes import course, drawn

@@ -6,7 +6,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from ....files.places import Place
-from ....files.places.words import fold, tidy
+from ....files.places.normalize import fold, tidy
 from ....models.times import HOUR
 from .. import credits
 from ..batch import Batch, FeedError, is_wait, objects, stamp

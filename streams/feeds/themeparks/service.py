@@ -8,7 +8,7 @@ from typing import Any
 
 from yarl import URL
 
-from ....files.places.words import fold, tidy
+from ....files.places.normalize import fold, tidy
 from ....models.times import HOUR, MINUTE
 from ..batch import FeedError, objects
 from ..fetching import NotFound, Unavailable

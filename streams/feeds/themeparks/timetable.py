@@ -7,10 +7,10 @@ from itertools import groupby
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from ....files.places.words import tidy
+from ....files.places.normalize import tidy
 from ....models.events.limits import MAX_SHOWTIMES, MAX_TEXT_LENGTH
-from ....models.hours.everyday.phrases import MONTHS
-from ....models.hours.library import DAY_MINUTES
+from ....models.hours.free_text.phrases import MONTHS
+from ....models.hours.opening_hours_py import DAY_MINUTES
 from ....models.hours.periods import joined
 from ....models.times import Moment
 from ..batch import objects

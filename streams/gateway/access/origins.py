@@ -4,8 +4,8 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
-from ...loopback import is_loopback
-from ..answers import Refusal
+from ...process.loopback import is_loopback
+from ..responses import Refusal
 from ..settings import GatewaySettings, tiles_origin, web_origin
 
 

@@ -6,8 +6,8 @@ from collections import OrderedDict
 
 from aiohttp import web
 
-from ..answers import Refusal
-from .callers import Grant
+from ..responses import Refusal
+from .auth import Grant
 
 _BURST_SECONDS = 30  # a caller may use this long's allowance at once
 # A whole park may share one invitation, and its wireless network one address.

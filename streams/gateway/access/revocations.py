@@ -13,9 +13,9 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError
 from kafka import errors
 
-from ...aio_clients import Consumer
+from ...clients.async_kafka import Consumer
+from ...clients.fetch_pacing import pace
 from ...connection import Connection, Unreachable
-from ...pacing import pace
 from ...topics import CONNECT_TIMEOUT_MS, kafka, kafka_faults
 
 log = logging.getLogger(__name__)

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 from ....planner.settings import PlannerSettings
 from ...connection import Connection
-from ..answers import Refusal
+from ..responses import Refusal
 
 log = logging.getLogger(__name__)
 

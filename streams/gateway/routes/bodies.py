@@ -6,7 +6,7 @@ from contextlib import suppress
 import msgspec
 from aiohttp import web
 
-from ..answers import Refusal
+from ..responses import Refusal
 from ..settings import MAX_BATCH_EVENTS, MAX_BODY_BYTES
 
 

@@ -5,8 +5,8 @@ import math
 
 from aiohttp import web
 
-from ..answers import Impact, Overview, answer
-from .routing import REGION, Call, Route, Whole
+from ..responses import Impact, Overview, answer
+from .route import REGION, Call, Route, Whole
 
 _MINUTES = Whole("minutes", 1, 100_000, "How long the closure would last. Without it, every plan counts.")
 

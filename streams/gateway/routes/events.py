@@ -14,13 +14,13 @@ from ....models.events import Event, VisitorEvent, encode_event, parse_event
 from ....models.events.limits import REGION_IS_FULL
 from ....models.events.regional import PoiEvent
 from ....models.times import MINUTE
-from ...admission import admit
-from ..access.callers import Grant
-from ..answers import NewTour, Receipt, Refusal, RejectedEvent, answer
+from ...validation import admit
+from ..access.auth import Grant
+from ..responses import NewTour, Receipt, Refusal, RejectedEvent, answer
 from ..state.rejections import MOST_SHOWN
 from .bodies import read_body, split_events
 from .links import LIFETIME, link_of
-from .routing import REGION, TOUR, Call, Route
+from .route import REGION, TOUR, Call, Route
 from .wishes import read_wishes
 
 # Under the event clock a visitor may stamp events a little ahead of the region's time, to order them.

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 
 from aiohttp import web
 
-from ..access.callers import Grant, link_id
-from ..answers import Link, Refusal, Revoked, answer
-from .routing import REGION, TOUR, Call, Route, Whole
+from ..access.auth import Grant, link_id
+from ..responses import Link, Refusal, Revoked, answer
+from .route import REGION, TOUR, Call, Route, Whole
 
 LIFETIME = Whole("expires_in_seconds", 1, 10**9, "How long the link opens. Without it, for ever.")
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from ....models.events import Event
 from ....models.schemas import COMPONENT, Json, components
-from ..answers import Problem
-from .routing import Route
+from ..responses import Problem
+from .route import Route
 
 _WHO = {
     "anyone": "Needs no token.",

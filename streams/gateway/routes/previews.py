@@ -5,8 +5,8 @@ from aiohttp import web
 from ....models.events.visitor import TourEvent
 from ....models.itinerary import Itinerary
 from ....models.times import DAY
-from ..answers import Refusal, answer
-from .routing import REGION, TOUR, Call, Route
+from ..responses import Refusal, answer
+from .route import REGION, TOUR, Call, Route
 from .wishes import read_wishes
 
 MOST_DAYS = 7

@@ -9,8 +9,8 @@ from aiohttp import web
 from xstatic.pkg import leaflet
 
 from ....models.schemas import RECORDS, asyncapi, json_schema
-from ..answers import Health, Refusal, answer
-from .routing import Call, Route
+from ..responses import Health, Refusal, answer
+from .route import Call, Route
 
 # Python's table of media types reads the system's, which can be wrong about scripts.
 _MEDIA_TYPES = {

@@ -7,9 +7,9 @@ from contextlib import suppress
 from aiohttp import web
 
 from ....models.itinerary import itinerary_key
-from ..answers import Refusal
-from ..state.followers import TOMBSTONE, revision_of
-from .routing import TOUR, Call, Route
+from ..responses import Refusal
+from ..state.subscribers import TOMBSTONE, revision_of
+from .route import TOUR, Call, Route
 
 _HEADERS = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}  # nginx must not hold events back
 

@@ -5,10 +5,10 @@ import msgspec
 from ....models.errors import InvalidEvent
 from ....models.events import decode_event
 from ....models.events.visitor import TourEvent
-from ...admission import admit
-from ..answers import Refusal
+from ...validation import admit
+from ..responses import Refusal
 from .bodies import read_body
-from .routing import Call
+from .route import Call
 
 
 async def read_wishes(

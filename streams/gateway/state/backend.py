@@ -11,21 +11,21 @@ from aiokafka.errors import KafkaError
 
 from ....models.errors import InputError
 from ....models.events import Event, VisitorEvent
-from ....models.events.leaps import Reach
+from ....models.events.time_jumps import Reach
 from ....models.region.state import TourState
-from ...admission import HOLD_CLOCK, Timeline
-from ...aio_clients import Consumer, Producer
+from ...clients.async_kafka import Consumer, Producer
+from ...clients.fetch_pacing import pace
 from ...connection import Connection, Unreachable
 from ...layout import Clock
 from ...ledgers import StoredLedger
-from ...pacing import pace
 from ...reader import StateReader, StoredRegion
 from ...topics import ITINERARIES, create_topics, route
+from ...validation import HOLD_CLOCK, Timeline
 from ..access.revocations import Revocations
-from ..answers import Refusal
-from .followers import TOMBSTONE, Followers
+from ..responses import Refusal
 from .poi_limit import Room
 from .rejections import Rejections
+from .subscribers import TOMBSTONE, Followers
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from ....models.events.regional import PoiEvent, RegionEvent, TravelEvent
 from ....models.events.visitor import ProgressEvent, TourEvent
 from ....models.language.voice import voice_for
 from ....models.region.wish_warnings import doubts_about
-from ..answers import EventWarning, Refusal
+from ..responses import EventWarning, Refusal
 from .backend import Backend
 from .region_cache import Outlooks
 

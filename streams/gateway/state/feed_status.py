@@ -8,7 +8,7 @@ from ....models.region.forecast.access import access
 from ....models.region.instance import Instance
 from ....models.region.state import RegionState
 from ....models.times import DAY, MINUTE
-from ..answers import Feed, Hold
+from ..responses import Feed, Hold
 
 _QUIET_AFTER = {"queues": 45, "availability": 180, "weather": 360}  # minutes
 

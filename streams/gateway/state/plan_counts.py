@@ -10,7 +10,7 @@ from typing import NamedTuple
 import msgspec
 from msgspec import Struct
 
-from ..answers import LiveTour
+from ..responses import LiveTour
 from .backend import Backend
 
 _PAGE, _MOST_LISTED, _MOST_REGIONS = 200, 100, 8

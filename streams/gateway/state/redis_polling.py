@@ -5,9 +5,9 @@ from collections import defaultdict
 from contextlib import suppress
 
 from ...layout import split_key
-from ..answers import Refusal
+from ..responses import Refusal
 from .backend import Backend
-from .followers import Followers, revision_of
+from .subscribers import Followers, revision_of
 
 _AT_ONCE = 50  # tours; asking for each by itself would take most of a gateway's time
 _PAUSE, _REST = 0.2, 2  # seconds: between two of those, and between two rounds

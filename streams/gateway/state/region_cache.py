@@ -18,7 +18,7 @@ from ....models.region.state import RegionState
 from ....models.times import MINUTE
 from ...feeds.credits import FURTHER_LINKS, OPENSTREETMAP
 from ...ledgers import StoredLedger
-from ..answers import Credit, Feed, Hold, Pois, Refusal, WeatherNow
+from ..responses import Credit, Feed, Hold, Pois, Refusal, WeatherNow
 from ..settings import web_origin
 from .backend import Backend
 from .feed_status import feeds_of, holds_of

@@ -12,10 +12,10 @@ from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 
 from ....models.events.rejection import Rejection
-from ...aio_clients import Consumer
+from ...clients.async_kafka import Consumer
 from ...connection import Connection
 from ...topics import REJECTED
-from ..answers import RecentRejection
+from ..responses import RecentRejection
 
 MOST_SHOWN = 30
 _EXCERPT, _FRESH_SECONDS, _PATIENCE = 300, 3, 3

@@ -8,7 +8,7 @@ from ....models.errors import InvalidEvent
 from ....models.events import decode_event
 from .. import metrics
 from ..parts import Parts
-from ..store.bookmarks import Bookmark, Era, Partition, Place
+from ..store.checkpoints import Bookmark, Era, Partition, Place
 
 log = logging.getLogger(__name__)
 

@@ -15,7 +15,7 @@ from aiokafka.protocol.group import LeaveGroupRequest
 
 from ...connection import Connection
 from ..faults import in_words
-from ..store.positions import Positions
+from ..store.checkpoint_store import Positions
 
 log = logging.getLogger(__name__)
 

@@ -9,10 +9,10 @@ from typing import Any
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from faust.transport.drivers import aiokafka as driver
 
-from ...aio_clients import Consumer, Producer
+from ...clients.async_kafka import Consumer, Producer
+from ...clients.fetch_pacing import pace
 from ...connection import Connection
-from ...pacing import pace
-from ..store.bookmarks import Partition
+from ..store.checkpoints import Partition
 from .group_requests import mend_group_requests
 
 

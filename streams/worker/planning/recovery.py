@@ -13,9 +13,9 @@ from ....models.events.subjects import AFTERLIFE
 from ....models.itinerary import itinerary_key
 from ...topics import ITINERARIES, REVISION_HEADER
 from .. import metrics
-from ..kafka.logs import Logs, Record
+from ..kafka.log_reader import Logs, Record
 from ..parts import Parts
-from ..store.bookmarks import Partition, fingerprint
+from ..store.checkpoints import Partition, fingerprint
 from ..store.plan_store import Plan, Shard
 
 log = logging.getLogger(__name__)

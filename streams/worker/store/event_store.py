@@ -8,17 +8,17 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ....models.events import Event, VisitorEvent, type_name
-from ....models.events.leaps import Reach
 from ....models.events.limits import MAX_POIS_PER_REGION
 from ....models.events.regional import RegionEvent
 from ....models.events.subjects import expiry, format_1_subject, precedence, subject, supersedes
+from ....models.events.time_jumps import Reach
 from ....models.events.visitor import EraseEvent
 from ....models.itinerary import itinerary_key
-from ...admission import moves_time
 from ...database import Database, script
 from ...layout import pack, shard_of
-from .bookmarks import Partition
-from .positions import Positions
+from ...validation import moves_time
+from .checkpoint_store import Positions
+from .checkpoints import Partition
 
 
 class Received(NamedTuple):

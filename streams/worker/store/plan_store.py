@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...database import Database, script
 from ...layout import StoredTour, split_key, unpack_tour
 from ..faults import Fenced
-from .bookmarks import fingerprint
+from .checkpoints import fingerprint
 from .tour_updates import TourNews
 
 _PAGE = 500

@@ -10,9 +10,9 @@ from ....files.exports import EXPORTS
 from ....models.events import encode_event
 from ....models.events.visitor import TourEvent
 from ....models.itinerary import Itinerary
-from ..answers import Credit, Pois, Refusal, Region, Regions, Session, Tiles, Tours, answer
+from ..responses import Credit, Pois, Refusal, Region, Regions, Session, Tiles, Tours, answer
 from ..settings import OSM_TILES
-from .routing import REGION, TOUR, Call, Route, Whole
+from .route import REGION, TOUR, Call, Route, Whole
 
 MOST_TOURS = 500
 _LIMIT = Whole("limit", 1, MOST_TOURS, f"The most to list; {MOST_TOURS}.")

@@ -6,13 +6,13 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..library import is_standard
+from ..opening_hours_py import is_standard
 from ..rules import SPACED_LIST, Rule, read_rules, write_rules
 from .clocks import Clock, is_twelve_hour, write_spans
 from .pairing import pair
 from .phrases import read_phrases
-from .suspicions import suspicions
-from .words import language, language_codes, phrases, simplified, tokens, vocabulary
+from .tokenizer import language, language_codes, phrases, simplified, tokens, vocabulary
+from .warnings import suspicions
 
 LONGEST_HOURS = 1000  # as for any text of an event
 _LONGEST_REMARK = 200

@@ -5,7 +5,7 @@ import signal
 
 from aiohttp import web
 
-from ..models.errors import InputError
+from ...models.errors import InputError
 
 
 def stop_on_signals() -> asyncio.Event:

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from retour.models.events import parse_event
-from retour.models.hours.everyday import read_hours, read_showtimes
-from retour.models.hours.everyday.words import language_codes, vocabulary
+from retour.models.hours.free_text import read_hours, read_showtimes
+from retour.models.hours.free_text.tokenizer import language_codes, vocabulary
 from retour.models.hours.periods import open_periods
 
 SPELLINGS = {

@@ -10,7 +10,7 @@ from redis.asyncio.sentinel import SentinelConnectionPool
 from redis.backoff import NoBackoff
 from redis.exceptions import RedisClusterException, RedisError
 
-from .connection import Connection
+from ..connection import Connection
 
 REDIS_FAULTS = (RedisError, RedisClusterException)
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..library import DAY_MINUTES
-from .words import Token, language, language_codes, simplified, tokens
+from ..opening_hours_py import DAY_MINUTES
+from .tokenizer import Token, language, language_codes, simplified, tokens
 
 # Over the tokens' kinds. The minutes of `9 h 30` are not the next hour, as in `9h-12h 14h-18h`.
 CLOCK = r"(?:(?:[NT]?Z|S)|A?(?:T|N(?:[HK](?:F|NM|N(?![HKaO])))?)[HK]?a?)"

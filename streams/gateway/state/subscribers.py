@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 import msgspec
 
-from ..answers import Refusal
+from ..responses import Refusal
 from ..settings import MAX_STREAMS_PER_TOUR
 
 TOMBSTONE = b""  # in place of an itinerary: the tour has been erased, or has expired

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from ..models.errors import InvalidEvent
 from ..models.events import Event, decode_event
-from ..models.events.leaps import Reach, check_leap
+from ..models.events.time_jumps import Reach, check_leap
 from ..models.times import MINUTE
 from .layout import Clock
 

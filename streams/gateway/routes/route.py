@@ -6,16 +6,16 @@ from typing import Any, Literal, NamedTuple
 
 from aiohttp import web
 
-from ..access.callers import Grant, Keys, Scope
+from ..access.auth import Grant, Keys, Scope
 from ..access.rate_limit import Throttle
-from ..answers import Refusal
 from ..preview.previewer import Previewer
+from ..responses import Refusal
 from ..settings import GatewaySettings
 from ..state.backend import Backend
 from ..state.event_warnings import Hunches
-from ..state.followers import Followers
 from ..state.plan_counts import Census
 from ..state.region_cache import Outlooks
+from ..state.subscribers import Followers
 
 REGION = "/regions/{region}"
 TOUR = REGION + "/tours/{tour}"

@@ -4,8 +4,8 @@ from aiohttp import web
 
 from ....models.language.catalogs import catalog_files, lineage
 from ....models.language.voice import template, voice_for
-from ..answers import Words, answer
-from .routing import Call, Route
+from ..responses import Words, answer
+from .route import Call, Route
 
 _MOST_TAGS = 10
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ....models.arrays import Flags
 from .city import NO_DROP_OFF, NO_PICKUP, Array
+from .geometry import offsets
 from .gtfs_files import BLANK, FeedFiles, Table, numbering, seconds, text, values, whole
-from .plane import offsets
 
 _NAME = "stop_times.txt"
 _TRIP, _SEQUENCE, _STOP, _ARRIVAL, _DEPARTURE, _RULES = range(6)

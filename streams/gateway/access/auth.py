@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 import msgspec
 from aiohttp import web
 
-from ..answers import Refusal, Role
+from ..responses import Refusal, Role
 
 # Who may call a route, beside the operator. "region" and "tour" mean the ones in the request's path.
 Scope = Literal["anyone", "token", "region", "tour", "invited", "operator"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import combinations
 
-from ..library import DAY_MINUTES, matching_days
+from ..opening_hours_py import DAY_MINUTES, matching_days
 from ..periods import state_of
 from ..rules import WEEKDAY, Rule, are_apart, fixed_span, read_rules
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from aiokafka import TopicPartition
 
-from ...aio_clients import Consumer
+from ...clients.async_kafka import Consumer
+from ...clients.fetch_pacing import FETCH_WAIT_MS
 from ...connection import Connection, Unreachable
-from ...pacing import FETCH_WAIT_MS
 from ...topics import CONFIGS, kafka, kafka_faults
-from ..store.bookmarks import Era, Partition, Place
+from ..store.checkpoints import Era, Partition, Place
 
 _PATIENCE, _SECOND_LOOK = 10, 1.0  # seconds
 _SMALL_FETCH = 16_384  # bytes; a broker still hands out a record that is larger

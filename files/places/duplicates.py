@@ -8,8 +8,8 @@ from itertools import product
 from ...models.earth import distance_km
 from ...models.events.limits import MAX_SHOWTIMES, MAX_TAGS
 from .ids import position_digest
+from .normalize import fold
 from .place_list import Place, PlaceList, Remark
-from .words import fold
 
 SAME_PLACE_KM = 0.05
 _EARTH_KM = 6371

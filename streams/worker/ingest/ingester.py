@@ -11,12 +11,12 @@ from redis.exceptions import OutOfMemoryError
 from ....models.errors import InvalidEvent
 from ....models.events.limits import REGION_IS_FULL
 from ....models.events.rejection import encode_rejection
-from ...admission import Timeline, admit, moves_time
 from ...layout import shard_of
+from ...validation import Timeline, admit, moves_time
 from .. import metrics
 from ..faults import in_words, persist
 from ..parts import Parts
-from ..store.bookmarks import Bookmark, Partition, Place
+from ..store.checkpoints import Bookmark, Partition, Place
 from ..store.event_store import Batch
 from .resuming import resume
 

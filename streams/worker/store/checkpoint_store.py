@@ -14,7 +14,7 @@ import msgspec
 
 from ...database import Database, script
 from ..faults import StartOver
-from .bookmarks import Bookmark, Partition, Place
+from .checkpoints import Bookmark, Partition, Place
 
 _WRITER_SECONDS = 86_400  # for which a worker's count of writes outlasts it
 _COPIES = "copies"

@@ -1,0 +1,1 @@
+"""Adapts the Kafka and Redis client libraries: their time-outs, retries and failover."""
