@@ -120,7 +120,7 @@ def days_and_nights(text: str) -> tuple[str, str]:
         days.append(rule._replace(spans=cut))
         if late := tuple(f"00:00-{past // 60:02}:{past % 60:02}" for past in ends.values() if past > 0):
             nights.append(rule._replace(spans=late))
-        elif (rule.state == "off") != bool(rule.spans) and (rule.joint == ";" or rule.state == "off"):
+        elif (rule.state == "off") != bool(rule.spans) and (rule.separator == ";" or rule.state == "off"):
             nights.append(rule._replace(spans=(), state="off"))
     return write_rules(days) or "off", write_rules(nights) or "off"
 

@@ -17,9 +17,9 @@ from .place_options import load_places
 from .terminal import say, warn
 
 if TYPE_CHECKING:
-    from ..files.places import Place
+    from ..files.places import ListedPlace
     from ..streams.connection import Connection
-    from ..streams.feeds.batch import Batch
+    from ..streams.feeds.batch import FeedBatch
 
 
 def _checked_region(region: str | None) -> str | None:
@@ -49,12 +49,14 @@ Timeout = Annotated[float, typer.Option(metavar="SECONDS", min=0.1, max=3600, he
 Retries = Annotated[int, typer.Option(metavar="N", min=0, help="After a time-out, a 429 or a 5xx.")]
 
 
-def place_source(file: str | None, region: str, connection: "Connection") -> "Callable[[], list[Place]]":
+def place_source(
+    file: str | None, region: str, connection: "Connection"
+) -> "Callable[[], list[ListedPlace]]":
     """A file is read once. The workers' POIs are read at each call, so new ones are picked up."""
     from ..files.event_log import is_event_log, parse_log
     from ..streams.feeds.catalog import logged_places, stored_places
 
-    def stored() -> "list[Place]":
+    def stored() -> "list[ListedPlace]":
         if not connection.redis:
             raise InputError("the region's POIs are needed: give --places or --redis, or start `retour up`")
         if places := stored_places(connection, region):
@@ -77,11 +79,11 @@ def place_source(file: str | None, region: str, connection: "Connection") -> "Ca
 
 
 @contextmanager
-def destination(connection: "Connection", printing: bool) -> "Iterator[Callable[[Batch], None]]":
+def destination(connection: "Connection", printing: bool) -> "Iterator[Callable[[FeedBatch], None]]":
     """Gives a function that returns once a batch's events are in Kafka, or printed."""
     import msgspec
 
-    def print_events(batch: "Batch") -> None:
+    def print_events(batch: "FeedBatch") -> None:
         sys.stdout.buffer.write(printable_json(msgspec.json.Encoder().encode_lines(batch.events)))
         sys.stdout.buffer.flush()
 
@@ -97,16 +99,16 @@ def destination(connection: "Connection", printing: bool) -> "Iterator[Callable[
 
 
 def keep_sending(
-    read: Callable[[], "Batch"],
+    read: Callable[[], "FeedBatch"],
     credit: dict[str, str] | None,
     interval: float | None,
     connection: "Connection",
     printing: bool,
-    on_sent: Callable[["Batch"], None] = lambda _: None,
+    on_sent: Callable[["FeedBatch"], None] = lambda _: None,
 ) -> None:
     from ..streams.feeds.polling import poll
 
-    def send_and_tell(batch: "Batch") -> None:
+    def send_and_tell(batch: "FeedBatch") -> None:
         send(batch)
         on_sent(batch)
         if interval is None or sys.stderr.isatty():

@@ -8,7 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from ..files.event_log import is_event_log, parse_log
-from ..files.places import Place, PlaceList, ReadOptions, timezone_at
+from ..files.places import ListedPlace, PlaceList, ReadOptions, timezone_at
 from ..files.text import display_name, read_bytes
 from ..models.errors import InputError, InvalidEvent
 from ..models.events import Event, decode_event, parse_event
@@ -43,7 +43,7 @@ def load_together(
     """The lists' places join `region`, or else the first file's, and none takes another's id."""
     events: list[Event] = []
     lists: list[tuple[str, PlaceList]] = []
-    logged: dict[tuple[str, str], Place] = {}
+    logged: dict[tuple[str, str], ListedPlace] = {}
     for path in paths:
         data, name = read_bytes(path), display_name(path)
         if is_event_log(data):
@@ -58,7 +58,9 @@ def load_together(
         return events
     zone = timezone or timezone_at([place for _, found in lists for place in found.places])
     known = [place for (its_region, _), place in logged.items() if its_region == region]
-    places = [place for place in joined(lists, known, MOST_WARNINGS) if keep_doubles or not place.is_double]
+    places = [
+        place for place in joined(lists, known, MOST_WARNINGS) if keep_doubles or not place.is_duplicate
+    ]
     head = {"type": "region", "region": region, "time": stamp, "timezone": zone}
     listed = [parse_event(event) for event in (head, *(place.event(region, stamp) for place in places))]
     # Where a list comes first, its region is the one to plan.
@@ -70,12 +72,12 @@ def in_country(events: Sequence[Event], country: str) -> list[Event]:
     return [replace(event, country=country) if isinstance(event, RegionEvent) else event for event in events]
 
 
-def _note_places(log: Sequence[Event], name: str, logged: dict[tuple[str, str], Place]) -> None:
+def _note_places(log: Sequence[Event], name: str, logged: dict[tuple[str, str], ListedPlace]) -> None:
     """Warns where two logs seem to mean different places by one id."""
     clashes = []
     for event in log:
         if isinstance(event, PoiEvent):
-            place = Place(event.poi, event.name, event.lat, event.lon, where=name)
+            place = ListedPlace(event.poi, event.name, event.lat, event.lon, where=name)
             held = logged.get((event.region, event.poi))
             if held and held.where != name and distance_km(held.spot, place.spot) > _MOVED_KM:
                 clashes.append(f"{event.poi!r} in {held.where}")

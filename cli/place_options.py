@@ -9,7 +9,7 @@ from .flags import flag
 from .terminal import counted, say, warn
 
 if TYPE_CHECKING:
-    from ..files.places import Place, PlaceList, ReadOptions, Remark
+    from ..files.places import ListedPlace, PlaceList, ReadOptions, Remark
 
 _PLACES_NAMED = 10
 
@@ -60,8 +60,8 @@ def load_places(
 
 
 def joined(
-    lists: Sequence[tuple[str, "PlaceList"]], known: Sequence["Place"] = (), limit: int | None = None
-) -> list["Place"]:
+    lists: Sequence[tuple[str, "PlaceList"]], known: Sequence["ListedPlace"] = (), limit: int | None = None
+) -> list["ListedPlace"]:
     """The places of several named lists, each once and with an id of its own."""
     from ..files.places.duplicates import join_lists
 
@@ -71,14 +71,14 @@ def joined(
 
 
 def check_country_flag(code: str) -> None:
-    from ..models.hours.calendars import check_country, country_doubt
+    from ..models.hours.calendars import check_country, country_warning
 
     try:
         check_country(code)
     except ValueError as fault:
         raise InputError(f"--country: {fault}") from None
-    if doubt := country_doubt(code):
-        warn(f"--country: {doubt}")
+    if warning := country_warning(code):
+        warn(f"--country: {warning}")
 
 
 def _summary(name: str, found: "PlaceList") -> str:

@@ -23,7 +23,7 @@ def guess_text(data: bytes, first_bad: int, warn: Callable[[str], None]) -> str:
     """Decodes `data`, whose byte at `first_bad` is not UTF-8, and tells `warn` what it assumed."""
     line = data.count(b"\n", 0, first_bad) + 1
     if data.startswith(codecs.BOM_UTF8) or _is_partly_utf8(data):
-        return _mend_strays(data, line, warn)
+        return _repair_strays(data, line, warn)
     encoding = "cp1252" if _reads_as_western(data) else _detect(data)
     if encoding is None:
         readings = [(name, _reading(data, name)) for name in ["cp1252", *_OTHERS]]
@@ -40,7 +40,7 @@ def guess_text(data: bytes, first_bad: int, warn: Callable[[str], None]) -> str:
     return text
 
 
-def _mend_strays(data: bytes, line: int, warn: Callable[[str], None]) -> str:
+def _repair_strays(data: bytes, line: int, warn: Callable[[str], None]) -> str:
     """For UTF-8 into which a Windows program has put a few letters of its own."""
     text = data.decode(errors="surrogateescape")
     words = {word for word in re.findall(r"[\w\udc80-\udcff]+", text) if _STRAY.search(word)}

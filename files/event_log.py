@@ -25,7 +25,7 @@ _STRING_OR_BRACE = re.compile(r'"(?:[^"\\]|\\.)*"?|[{}]')
 _REMARKS = ("#", "//", "```")
 
 
-class Record(NamedTuple):
+class EventRecord(NamedTuple):
     line: int
     """Where it starts, counted from 1."""
     data: bytes
@@ -45,7 +45,7 @@ def is_event_log(data: bytes) -> bool:
 
 def read_log(
     path: str | PathLike[str], encoding: str | None = None, warn: Callable[[str], None] = log.warning
-) -> Iterator[Record]:
+) -> Iterator[EventRecord]:
     """The records of a file. `-` is standard input; a pipe's records come as they are written."""
 
     def warn_by_name(message: str) -> None:
@@ -62,7 +62,7 @@ def read_log(
 
 def parse_log(
     data: bytes, encoding: str | None = None, warn: Callable[[str], None] = log.warning
-) -> Iterator[Record]:
+) -> Iterator[EventRecord]:
     """The records of JSON lines, of a JSON array, or of objects spread over several lines."""
     return _split(_text(data, encoding, warn).split("\n"))
 
@@ -88,7 +88,7 @@ def _piped_lines(warn: Callable[[str], None]) -> Iterator[str]:
         yield from text.removesuffix("\n").split("\n")
 
 
-def _split(lines: Iterable[str]) -> Iterator[Record]:
+def _split(lines: Iterable[str]) -> Iterator[EventRecord]:
     pieces: list[str] = []
     depth = first = margin = 0
     for number, line in enumerate(lines, 1):
@@ -138,5 +138,5 @@ def _is_object(text: str) -> bool:
     return False
 
 
-def _record(line: int, pieces: list[str]) -> Record:
-    return Record(line, "\n".join(pieces).strip().encode(errors="surrogateescape"))
+def _record(line: int, pieces: list[str]) -> EventRecord:
+    return EventRecord(line, "\n".join(pieces).strip().encode(errors="surrogateescape"))

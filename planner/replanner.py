@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ..models.errors import InputError
 from ..models.events import Event, VisitorEvent, parse_event
-from ..models.events.time_jumps import Reach, check_leap
+from ..models.events.time_jumps import TimeExtent, check_time_jump
 from ..models.events.visitor import EraseEvent
 from ..models.itinerary import Itinerary
 from ..models.region.instance import Instance
@@ -53,7 +53,7 @@ class Replanner:
         if event.region not in self._regions:
             self._regions[event.region] = _Region(event.region, self._planner.settings)
         region = self._regions[event.region]
-        check_leap(event, Reach(max(region.latest_event, region.planned_at, 0), region.horizon))
+        check_time_jump(event, TimeExtent(max(region.latest_event, region.planned_at, 0), region.horizon))
         if isinstance(event, VisitorEvent):
             if region.tours.setdefault(event.tour, TourState(event.tour)).apply(event):
                 region.reviews[event.tour] = -math.inf
@@ -63,8 +63,8 @@ class Replanner:
         else:
             region.state.check_room(event)
             region.state.apply(event)
-        region.latest_event, region.horizon = Reach(region.latest_event, region.horizon).joined(
-            Reach.of(event)
+        region.latest_event, region.horizon = TimeExtent(region.latest_event, region.horizon).joined(
+            TimeExtent.of(event)
         )
 
     def replan(self, now: datetime | str | float | None = None) -> list[Itinerary]:

@@ -88,9 +88,9 @@ class ItineraryConsumer:
         while True:
             with kafka_faults(self._connection):
                 batches = self._kafka.poll(timeout_ms=max(0, deadline - time.monotonic()) * 1000)
-            news = self._news([record for batch in batches.values() for record in batch])
-            if news or time.monotonic() >= deadline:
-                return news
+            revisions = self._new_revisions([record for batch in batches.values() for record in batch])
+            if revisions or time.monotonic() >= deadline:
+                return revisions
 
     def close(self) -> None:
         self._kafka.close(timeout_ms=1000)
@@ -105,10 +105,10 @@ class ItineraryConsumer:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _news(self, records: list[Any]) -> list[Itinerary]:
+    def _new_revisions(self, records: list[Any]) -> list[Itinerary]:
         """A plan with a tombstone behind it is left out, as it would be handed over after `on_erased`."""
-        buried_at = {record.key: number for number, record in enumerate(records) if record.value is None}
-        news = []
+        tombstone_at = {record.key: number for number, record in enumerate(records) if record.value is None}
+        revisions = []
         for number, record in enumerate(records):
             if record.value is None and record.key:
                 tour = split_key(record.key.decode(errors="replace"))
@@ -117,11 +117,11 @@ class ItineraryConsumer:
                     self._on_erased(*tour)
             elif (
                 record.value
-                and number > buried_at.get(record.key, -1)
+                and number > tombstone_at.get(record.key, -1)
                 and (new := self._if_new(record.value))
             ):
-                news.append(new)
-        return news
+                revisions.append(new)
+        return revisions
 
     def _if_new(self, value: bytes) -> Itinerary | None:
         try:

@@ -11,7 +11,7 @@ from redis.asyncio import RedisCluster
 from redis.exceptions import AuthenticationError, ResponseError
 
 from ..models.errors import InputError
-from ..models.events.time_jumps import Reach
+from ..models.events.time_jumps import TimeExtent
 from .clients.async_redis import REDIS_FAULTS, cluster_client, sentinel_client, server_client
 from .connection import Connection, Unreachable
 from .layout import FORMAT, Clock, Keys
@@ -80,9 +80,9 @@ class Database:
         """HSET, even when Redis is full."""
         await self.redis.eval(script("set_fields"), 1, key, *(part for it in fields.items() for part in it))
 
-    async def reach(self, region: str) -> Reach:
+    async def extent(self, region: str) -> TimeExtent:
         stored = await self.redis.hmget(self.keys.region(region).head, "time", "horizon")
-        return Reach(*(float(seconds or 0) for seconds in stored))
+        return TimeExtent(*(float(seconds or 0) for seconds in stored))
 
     async def reconnect(self) -> None:
         """After a failover, open connections lead to a read-only replica, and new ones to the primary."""

@@ -3,7 +3,7 @@
 P:settings             hash: format, shards, clock
 P:regions              set of the regions that have had their `region` event
 P:{ingest}:positions   hash: "topic/partition" -> the first offset whose effects are not all stored;
-                       "topic/partition/marks" -> its Bookmark; "copies:N" for each further copy
+                       "topic/partition/marks" -> its Checkpoint; "copies:N" for each further copy
 P:{ingest}:writer:W    count of worker W's writes, which shows a loss of data, and that W lives
 P:{ingest:N}:...       in a cluster, a copy of those two on each other primary
 

@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..models.events.time_jumps import Reach
+from ..models.events.time_jumps import TimeExtent
 from ..models.itinerary import itinerary_key
 from ..models.region.state import RegionState
 from .connection import Connection
@@ -108,10 +108,10 @@ class StateReader:
             await self._database.deployment()
             return bool(await self._database.redis.sismember(self._database.keys.regions, region))
 
-    async def reach(self, region: str) -> Reach:
+    async def extent(self, region: str) -> TimeExtent:
         with self._database.faults():
             await self._database.deployment()
-            return await self._database.reach(region)
+            return await self._database.extent(region)
 
     async def lacking_pois(self, region: str, pois: Iterable[str]) -> tuple[int, set[str]]:
         """How many POIs the region has, and which of these are not among them."""

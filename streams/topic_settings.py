@@ -36,12 +36,12 @@ def check_topics(connection: Connection) -> None:
                     topic,
                 )
             if settings := described.get(topic):
-                _repair(admin, connection, name, settings, dict(_shortfalls(name, settings, copies)))
+                _repair(admin, connection, name, settings, dict(_unsafe_settings(name, settings, copies)))
             else:
                 log.warning("cannot check the settings of %s: that needs the right DescribeConfigs", topic)
 
 
-def _shortfalls(name: str, settings: Mapping[str, Any], copies: int) -> Iterator[tuple[str, str]]:
+def _unsafe_settings(name: str, settings: Mapping[str, Any], copies: int) -> Iterator[tuple[str, str]]:
     """Each setting under which the topic would lose what it has to keep, and its right value."""
     wanted = CONFIGS[name] | {"unclean.leader.election.enable": "false"}
     least = {"max.message.bytes": _RECORD_BYTES, "min.insync.replicas": 2 if copies > 2 else 1}

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from ..models.errors import InvalidEvent
 from ..models.events import Event, decode_event
-from ..models.events.time_jumps import Reach, check_leap
+from ..models.events.time_jumps import TimeExtent, check_time_jump
 from ..models.times import MINUTE
 from .layout import Clock
 
@@ -19,7 +19,7 @@ HOLD_CLOCK = ("retour-clock", b"hold")
 _MOST_REGIONS = 10_000
 
 
-def admit(record: bytes | None, clock: Clock, headers: Headers = None) -> Event:
+def validate_record(record: bytes | None, clock: Clock, headers: Headers = None) -> Event:
     """The event in a record. Raises InvalidEvent."""
     event = decode_event(record, _cloud_attributes(headers) if headers else None)
     if clock == "wall" and event.time > time.time() + MOST_AHEAD:
@@ -40,23 +40,23 @@ def _cloud_attributes(headers: Headers) -> dict[str, str]:
     return {name[3:]: value.decode(errors="replace") for name, value in found if name[:3] == "ce_" and value}
 
 
-class Timeline:
+class TimeJumpGuard:
     """Under the event clock, refuses an event whose wrong date would end its region's day."""
 
-    def __init__(self, stored_reach: Callable[[str], Awaitable[Reach]]) -> None:
-        self._stored_reach = stored_reach
-        self._reaches: dict[str, Reach] = {}  # with what has been let in, and may not be stored yet
+    def __init__(self, stored_extent: Callable[[str], Awaitable[TimeExtent]]) -> None:
+        self._stored_extent = stored_extent
+        self._extents: dict[str, TimeExtent] = {}  # with what has been let in, and may not be stored yet
 
-    async def reach(self, region: str) -> Reach:
-        stored = await self._stored_reach(region)
-        return self._reaches.get(region, Reach()).joined(stored)
+    async def extent(self, region: str) -> TimeExtent:
+        stored = await self._stored_extent(region)
+        return self._extents.get(region, TimeExtent()).joined(stored)
 
-    async def admit(self, event: Event, moves_time: bool = True) -> None:
+    async def check(self, event: Event, moves_time: bool = True) -> None:
         """Raises InvalidEvent."""
-        reach = self._reaches.get(event.region, Reach())
-        if not reach.covers(event):
-            reach = await self.reach(event.region)
-            check_leap(event, reach, time.time())
-        self._reaches[event.region] = reach.joined(Reach.of(event, moves_time))
-        if len(self._reaches) > _MOST_REGIONS:
-            del self._reaches[next(iter(self._reaches))]
+        extent = self._extents.get(event.region, TimeExtent())
+        if not extent.covers(event):
+            extent = await self.extent(event.region)
+            check_time_jump(event, extent, time.time())
+        self._extents[event.region] = extent.joined(TimeExtent.of(event, moves_time))
+        if len(self._extents) > _MOST_REGIONS:
+            del self._extents[next(iter(self._extents))]

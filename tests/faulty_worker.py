@@ -13,13 +13,13 @@ from retour.cli.app import main
 from retour.planner.tour_planner import TourPlanner
 from retour.streams.worker.kafka.publisher import Publisher
 from retour.streams.worker.planning.outbox import Outbox
-from retour.streams.worker.store.checkpoint_store import Positions
+from retour.streams.worker.store.checkpoint_store import CheckpointStore
 from retour.streams.worker.store.event_store import EventStore
 
 STEPS = {
     "store_events": EventStore,
     "reject": Publisher,
-    "store": Positions,
+    "store": CheckpointStore,
     "save": Outbox,
     "publish": Publisher,
     "confirm": Outbox,

@@ -21,7 +21,7 @@ from feed_server import ride
 
 from retour.files.benchmarks import read_benchmark
 from retour.files.event_log import parse_log
-from retour.files.places import Place, parse_places
+from retour.files.places import ListedPlace, parse_places
 from retour.models.errors import InputError
 from retour.models.events import decode_event, parse_event
 from retour.models.hours.free_text import read_hours, read_showtimes
@@ -149,7 +149,7 @@ def log(text):
 def feeds(answers):
     *park, rides = answers
     with suppress(InputError):
-        RideTranslator("r", {}).translate(rides, [Place("a", "Barn", 1, 2)], park_answers.NOW)
+        RideTranslator("r", {}).translate(rides, [ListedPlace("a", "Barn", 1, 2)], park_answers.NOW)
     if all(isinstance(answer, dict) for answer in park):  # as the service's client sees to
         ParkFeed(None).translate(*park, park_answers.NOW)
 

@@ -21,7 +21,7 @@ from ..terminal import say, warn
 from .feed_streets import streets, trips
 
 if TYPE_CHECKING:
-    from ...streams.feeds.batch import Batch
+    from ...streams.feeds.batch import FeedBatch
 
 
 def register(app: typer.Typer) -> None:
@@ -77,7 +77,7 @@ def themeparks(
     own = load_places(places, read_bytes(places), limit=5).places if places else ()
     park = ParkFeed(region, own, sends_region=not keep_region)
 
-    def read() -> "Batch":
+    def read() -> "FeedBatch":
         return park.translate(*service.answers(warn), time.time())
 
     connection = connect(kafka, redis, prefix)
@@ -116,7 +116,7 @@ def queue_times(
     pois = place_source(places, region, connection)
     number = cache(lambda: park if park.isdecimal() else park_id(get(parks_url(base)), park))
 
-    def read() -> "Batch":
+    def read() -> "FeedBatch":
         known = pois()
         return translator.translate(get(rides_url(base, number())), known, time.time())
 
@@ -161,7 +161,7 @@ def open_meteo(
     address = forecast_url(base, lat, lon, hours, quarter_hours, key)
     get = Fetcher(warn, timeout, retries).get
 
-    def read() -> "Batch":
+    def read() -> "FeedBatch":
         return translate(get(address), region, time.time())
 
     keep_sending(read, credits.OPEN_METEO, None if once else interval, connection, printing)

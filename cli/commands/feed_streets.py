@@ -17,7 +17,7 @@ from ..flags import flag
 from ..terminal import counted, say, warn
 
 if TYPE_CHECKING:
-    from ...streams.feeds.batch import Batch
+    from ...streams.feeds.batch import FeedBatch
 
 
 def streets(
@@ -33,7 +33,7 @@ def streets(
 
     The workers need retour[streets] too. Run it again when a timetable is renewed.
     """
-    from ...streams.feeds.batch import Batch
+    from ...streams.feeds.batch import FeedBatch
 
     connection = connect(kafka, redis, prefix)
     if not (region or connection.redis):
@@ -50,7 +50,7 @@ def streets(
                 warn(f"the timetable {feed.name} has ended: it ran from {first} to {last}.")
             else:
                 say(f"The timetable {feed.name} runs from {first} to {last}.")
-        send(Batch(events))
+        send(FeedBatch(events))
     regions = ", ".join(dict.fromkeys(event["region"] for event in events))
     say(f"{len(city.packed) / 1e6:.1f} MB in {counted(len(events), 'event')} for {regions}.")
 
@@ -88,7 +88,7 @@ def trips(
     fetcher = Fetcher(warn, timeout, retries, key_headers={name: key} if name else {}, is_binary=True)
     translator = TripTranslator(region, feed and feed.removesuffix(".zip"))
 
-    def read() -> "Batch":
+    def read() -> "FeedBatch":
         return translator.translate(fetcher.get(address), time.time())
 
     connection = connect(kafka, redis, prefix)

@@ -61,7 +61,7 @@ def worker(
 
     from ...streams.connection import Unreachable
     from ...streams.process.log_format import configure_logging
-    from ...streams.worker.faults import StartOver
+    from ...streams.worker.faults import RestartRequired
     from ...streams.worker.run import run_worker
     from ...streams.worker.settings import WorkerSettings
     from ..planning import ready_planner
@@ -81,7 +81,7 @@ def worker(
         running = run_worker(connection, settings, lambda: ready_planner(log.info, method=method))
         # Not asyncio.run, which would wait for Faust's tasks to end.
         asyncio.new_event_loop().run_until_complete(running)
-    except (StartOver, Unreachable) as cause:
+    except (RestartRequired, Unreachable) as cause:
         if isinstance(cause, Unreachable) and not os.environ.get(_RESTARTED):
             raise
         log.warning("starting over: %s", cause)

@@ -15,11 +15,11 @@ LARGEST = 1e15  # whole numbers up to here are exact, and their squares and sums
 class Malformed(InputError):
     """A mistake on one line. `read_benchmark` adds the file's name."""
 
-    def __init__(self, line: "Line", cause: str) -> None:
+    def __init__(self, line: "FileLine", cause: str) -> None:
         super().__init__(f"line {line.number}: {cause}")
 
 
-class Line(NamedTuple):
+class FileLine(NamedTuple):
     number: int
     text: str
 
@@ -55,13 +55,13 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "…")
 
 
-def numbered(text: str) -> list[Line]:
+def numbered(text: str) -> list[FileLine]:
     """The lines that are not blank, numbered as an editor does."""
     lines = text.split("\n")
-    return [Line(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
+    return [FileLine(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
 
 
-def in_node_order(lines: list[Line], rows: Floats, first: int) -> tuple[list[Line], Floats]:
+def in_node_order(lines: list[FileLine], rows: Floats, first: int) -> tuple[list[FileLine], Floats]:
     """Sorts rows by the node number that each begins with, and drops it. Each node has one row."""
     last = first + len(rows) - 1
     seen: dict[float, int] = {}
@@ -74,6 +74,6 @@ def in_node_order(lines: list[Line], rows: Floats, first: int) -> tuple[list[Lin
     return [lines[index] for index in order], rows[order, 1:]
 
 
-def refuse_rows(lines: list[Line], wrong: np.ndarray, cause: str) -> None:
+def refuse_rows(lines: list[FileLine], wrong: np.ndarray, cause: str) -> None:
     if wrong.any():
         raise Malformed(lines[int(wrong.argmax())], cause)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.arrays import Floats
 from .benchmark import Benchmark
-from .lines import Line, Malformed, quoted
+from .lines import FileLine, Malformed, quoted
 
 # A triangle by columns holds the same numbers as its mirror image by rows.
 _TRIANGLES = {
@@ -21,10 +21,12 @@ _TRIANGLES = {
 }
 LAYOUTS = ("FULL_MATRIX", *_TRIANGLES)
 
-LineOf = Callable[[int, int], Line]
+LineOf = Callable[[int, int], FileLine]
 
 
-def read_matrix(heading: Line, lines: list[Line], size: int, layout: str, sop: bool) -> tuple[Floats, LineOf]:
+def read_matrix(
+    heading: FileLine, lines: list[FileLine], size: int, layout: str, sop: bool
+) -> tuple[Floats, LineOf]:
     """The matrix, whose numbers may wrap anywhere, and a way to find the line of a full matrix's entry."""
     rows = [line.numbers() for line in lines]
     values = np.concatenate([np.zeros(0), *rows])
@@ -39,7 +41,7 @@ def read_matrix(heading: Line, lines: list[Line], size: int, layout: str, sop: b
     skipped *= len(values) != needed or len(rows[0]) == 1
     values = values[skipped:]
 
-    def line_at(index: int) -> Line:
+    def line_at(index: int) -> FileLine:
         return lines[int(np.searchsorted(ends, index + skipped, side="right"))]
 
     if len(values) != needed:
@@ -80,7 +82,7 @@ def sequential_ordering(name: str, matrix: Floats, line_of: LineOf) -> Benchmark
     return Benchmark(name, "SOP", travel, end=len(matrix) - 1, before=np.argwhere(precedes))
 
 
-def read_soplib(name: str, lines: list[Line]) -> Benchmark:
+def read_soplib(name: str, lines: list[FileLine]) -> Benchmark:
     """A bare square matrix, one row a line."""
     size = lines[0].node_count(len(lines[0].text.split()))
     for line in lines:

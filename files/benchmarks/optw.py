@@ -4,12 +4,12 @@ import numpy as np
 
 from .benchmark import Benchmark
 from .distances import floored_euclidean
-from .lines import Line, Malformed, in_node_order, quoted, refuse_rows
+from .lines import FileLine, Malformed, in_node_order, quoted, refuse_rows
 
 _COLUMNS = "node, x, y, visit time, profit, …, opening time, closing time"
 
 
-def read_optw(name: str, lines: list[Line], decimals: int | None) -> Benchmark:
+def read_optw(name: str, lines: list[FileLine], decimals: int | None) -> Benchmark:
     header = lines[0].numbers()
     if len(header) != 4:
         cause = "expected a TSPLIB header, an OPTW header of 4 numbers or a row of a square matrix"
@@ -37,7 +37,7 @@ def read_optw(name: str, lines: list[Line], decimals: int | None) -> Benchmark:
     return Benchmark(name, "OPTW", travel, 0, limit=limit, prize=prize, visit=visit, windows=windows)
 
 
-def _used_columns(line: Line) -> list[float]:
+def _used_columns(line: FileLine) -> list[float]:
     row = line.numbers().tolist()
     if len(row) < 7:
         raise Malformed(line, f"expected {_COLUMNS}; found {quoted(line.text)}")

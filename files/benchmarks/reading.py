@@ -6,7 +6,7 @@ from pathlib import Path
 from ...models.errors import InputError
 from ..text import display_name, read_text
 from .benchmark import Benchmark
-from .lines import Line, Malformed, numbered
+from .lines import FileLine, Malformed, numbered
 from .matrix import read_soplib
 from .optw import read_optw
 from .tsplib import has_keywords, read_tsplib
@@ -26,7 +26,7 @@ def read_benchmark(
     lines = numbered(read_text(path, encoding))
     try:
         if not lines:
-            raise Malformed(Line(1, ""), "the file is empty")
+            raise Malformed(FileLine(1, ""), "the file is empty")
         if has_keywords(lines):
             return read_tsplib(path.stem, lines)
         if _is_bare_matrix(lines):
@@ -36,7 +36,7 @@ def read_benchmark(
         raise InputError(f"{display_name(path)}, {mistake}") from None
 
 
-def _is_bare_matrix(lines: list[Line]) -> bool:
+def _is_bare_matrix(lines: list[FileLine]) -> bool:
     # An OPTW file's first two lines have 4 and 2 numbers, and its rows 7 or more.
     first, *others = (len(line.text.split()) for line in lines[:3])
     return first > 4 or (first > 1 and others[:1] == [first])

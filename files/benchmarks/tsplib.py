@@ -9,7 +9,7 @@ import numpy as np
 from ...models.arrays import Floats
 from .benchmark import Benchmark
 from .distances import TSPLIB_METRICS
-from .lines import Line, Malformed, in_node_order, quoted, refuse_rows
+from .lines import FileLine, Malformed, in_node_order, quoted, refuse_rows
 from .matrix import LAYOUTS, LineOf, read_matrix, sequential_ordering
 
 _SECTION = re.compile(r"([A-Z_]+_SECTION)\b\s*:?\s*(.*)", re.IGNORECASE)
@@ -24,24 +24,24 @@ _SECTIONS = {
 }
 
 
-def has_keywords(lines: list[Line]) -> bool:
+def has_keywords(lines: list[FileLine]) -> bool:
     return any(_SETTING.match(line.text) or _SECTION.match(line.text) for line in lines[:10])
 
 
 class _Parts:
     """A file cut into its settings and sections."""
 
-    def __init__(self, lines: list[Line]) -> None:
+    def __init__(self, lines: list[FileLine]) -> None:
         self.last = lines[-1]
-        self.settings: dict[str, Line] = {}
-        self.sections: dict[str, tuple[Line, list[Line]]] = {}
-        body: list[Line] | None = None
+        self.settings: dict[str, FileLine] = {}
+        self.sections: dict[str, tuple[FileLine, list[FileLine]]] = {}
+        body: list[FileLine] | None = None
         for line in lines:
             if line.text.upper() == "EOF":
                 if line is not self.last:
                     raise Malformed(line, "the file goes on after EOF")
             elif found := _SECTION.match(line.text):
-                key, body = found[1].upper(), [Line(line.number, found[2])] if found[2] else []
+                key, body = found[1].upper(), [FileLine(line.number, found[2])] if found[2] else []
                 if key not in _SECTIONS:
                     raise Malformed(line, f"retour does not read {quoted(key)}")
                 if key in self.sections:
@@ -49,7 +49,7 @@ class _Parts:
                 self.sections[key] = line, body
             elif found := _SETTING.match(line.text):
                 key = found[1].upper()
-                earlier = self.settings.setdefault(key, Line(line.number, found[2]))
+                earlier = self.settings.setdefault(key, FileLine(line.number, found[2]))
                 if key != "COMMENT" and earlier.text != found[2]:
                     raise Malformed(line, f"{quoted(key)} has another value on line {earlier.number}")
             elif body is None:
@@ -58,7 +58,7 @@ class _Parts:
                 body.append(line)
         self.size = self.setting("DIMENSION").node_count(self.number("DIMENSION"))
 
-    def setting(self, key: str) -> Line:
+    def setting(self, key: str) -> FileLine:
         if key not in self.settings:
             header_end = next((heading for heading, _ in self.sections.values()), self.last)
             raise Malformed(header_end, f"the header ends without {key}")
@@ -78,12 +78,12 @@ class _Parts:
             raise Malformed(line, f"{key} is {quoted(line.text)}; retour reads {', '.join(known)}")
         return word
 
-    def section(self, key: str) -> tuple[Line, list[Line]]:
+    def section(self, key: str) -> tuple[FileLine, list[FileLine]]:
         if key not in self.sections:
             raise Malformed(self.last, f"the file ends without {key}")
         return self.sections[key]
 
-    def table(self, key: str, *columns: str) -> tuple[list[Line], Floats]:
+    def table(self, key: str, *columns: str) -> tuple[list[FileLine], Floats]:
         heading, lines = self.section(key)
         rows = [line.numbers() for line in lines]
         for line, row in zip(lines, rows, strict=True):
@@ -94,7 +94,7 @@ class _Parts:
             raise Malformed(line, f"{key} has {len(rows)} nodes, but DIMENSION is {self.size}")
         return in_node_order(lines, np.array(rows), first=1)
 
-    def node(self, line: Line, values: Floats) -> int:
+    def node(self, line: FileLine, values: Floats) -> int:
         if len(values) != 1 or values[0] != int(values[0]) or not 1 <= values[0] <= self.size:
             raise Malformed(line, f"expected one node from 1 to {self.size}")
         return int(values[0]) - 1
@@ -121,7 +121,7 @@ class _Parts:
         return travel
 
 
-def read_tsplib(name: str, lines: list[Line]) -> Benchmark:
+def read_tsplib(name: str, lines: list[FileLine]) -> Benchmark:
     parts = _Parts(lines)
     kind = parts.choice("TYPE", ["POP", "OP", "TSP", "ATSP", "SOP"])
     if kind == "SOP":

@@ -2,7 +2,7 @@
 
 from .geography import timezone_at
 from .options import ReadOptions
-from .place_list import Place, PlaceList, Remark
+from .place_list import ListedPlace, PlaceList, Remark
 from .reading import parse_places, read_places
 
-__all__ = ["Place", "PlaceList", "ReadOptions", "Remark", "parse_places", "read_places", "timezone_at"]
+__all__ = ["ListedPlace", "PlaceList", "ReadOptions", "Remark", "parse_places", "read_places", "timezone_at"]

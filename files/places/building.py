@@ -6,19 +6,19 @@ from typing import Any
 
 from ...models.errors import InputError
 from ...models.events.limits import MAX_POIS_PER_REGION
-from .columns import choose_columns, is_longitude_first, wordiest
+from .columns import choose_columns, guess_name_column, is_longitude_first
 from .coordinates import NO_GEOCODING, SWAPPED, degrees, is_address, split_position
 from .details import add_details, check_fields
-from .duplicates import merge_repeats
+from .duplicates import merge_duplicates
 from .geography import misplaced
 from .headers import HEADERS
 from .ids import assign_ids
 from .links import is_view
 from .normalize import fold, tidy
 from .options import ReadOptions
-from .osm import discount_doubles, has_osm_ids, is_osm, osm_details, osm_id, osm_name
-from .place_list import Place, PlaceList, Remark
-from .source import Entry, Source, check_count
+from .osm import discount_duplicates, has_osm_ids, is_osm, osm_details, osm_id, osm_name
+from .place_list import ListedPlace, PlaceList, Remark
+from .source import RawEntry, RawList, check_count
 from .values import decimal_mark, is_record, place_name
 
 _NOWHERE = "it has no coordinates"
@@ -26,7 +26,7 @@ _POSITION = ("lat", "lon", "position")
 _NUMBERS = ("lat", "lon", "price", "score", "visit_minutes", "visit_hours")
 
 
-def build_places(source: Source, options: ReadOptions, named: dict[str, str]) -> PlaceList:
+def build_places(source: RawList, options: ReadOptions, named: dict[str, str]) -> PlaceList:
     found = PlaceList(source.format, notes=list(source.notes))
     check_count(len(source.entries) - sum(entry.problem is not None for entry in source.entries))
     osm = source.headers is None or has_osm_ids(source.headers)
@@ -37,7 +37,7 @@ def build_places(source: Source, options: ReadOptions, named: dict[str, str]) ->
     for entry, cells in zip(source.entries, rows, strict=True):
         name = _name(entry, cells, osm)
         poi = tidy(cells.get("poi")) or (osm_id(entry.values) if osm else "")
-        place = Place(poi, name or None, 0, 0, where=entry.where)
+        place = ListedPlace(poi, name or None, 0, 0, where=entry.where)
         try:
             place.lat, place.lon = _position(entry, cells, columns, options.swap)
             if osm and not name and not options.keep_unnamed:
@@ -58,12 +58,12 @@ def build_places(source: Source, options: ReadOptions, named: dict[str, str]) ->
         found.skipped.append(Remark(found.places.pop().label, "it adds up the rows above"))
     _check_whole(found)
     if osm:
-        found.warnings += discount_doubles(found.places)
+        found.warnings += discount_duplicates(found.places)
     found.warnings += assign_ids(found.places)
     if not osm:
-        merge_repeats(found)  # after the ids are given, so that it changes none
+        merge_duplicates(found)  # after the ids are given, so that it changes none
     found.warnings += misplaced(found.places)
-    found.warnings += _doubts(found.places, columns, named)
+    found.warnings += _list_warnings(found.places, columns, named)
     if osm:
         found.notes.append(
             "Scores and visit times are estimates by kind. Data © OpenStreetMap contributors, ODbL."
@@ -75,7 +75,7 @@ def build_places(source: Source, options: ReadOptions, named: dict[str, str]) ->
     return found
 
 
-def _columns(source: Source, named: dict[str, str], osm: bool, found: PlaceList) -> dict[str, str]:
+def _columns(source: RawList, named: dict[str, str], osm: bool, found: PlaceList) -> dict[str, str]:
     headers = source.field_names()
     if any(entry.position for entry in source.entries) and not named.keys() & set(_POSITION):
         named = named | dict.fromkeys(_POSITION, "")
@@ -84,7 +84,7 @@ def _columns(source: Source, named: dict[str, str], osm: bool, found: PlaceList)
         own = {field: field if field in headers else "" for field in HEADERS if field not in _POSITION}
         return choose_columns(headers, own | {"indoor": ""} | named)
     columns = choose_columns(headers, named)
-    if "name" not in columns and "name" not in named and (guess := wordiest(source, columns)):
+    if "name" not in columns and "name" not in named and (guess := guess_name_column(source, columns)):
         columns["name"] = guess
         text = f"no column is known to hold names, so {guess!r} is used; choose with --column name=HEADER"
         found.warnings.append(Remark("", text))
@@ -97,14 +97,14 @@ def _columns(source: Source, named: dict[str, str], osm: bool, found: PlaceList)
     return columns
 
 
-def _name(entry: Entry, cells: dict[str, Any], osm: bool) -> str:
+def _name(entry: RawEntry, cells: dict[str, Any], osm: bool) -> str:
     if osm:
         return tidy(cells.get("name")) or osm_name(entry.values)
     location = entry.values.get("location") or entry.values.get("Location")
     return place_name(cells.get("name")) or (place_name(location) if is_record(location) else "")
 
 
-def _cells(entry: Entry, columns: dict[str, str]) -> dict[str, Any]:
+def _cells(entry: RawEntry, columns: dict[str, str]) -> dict[str, Any]:
     """By field. Hand-written JSON may spell a key `Name` in one entry and `name` in the next."""
     values = entry.values
     if not values.keys() >= set(columns.values()):
@@ -114,7 +114,7 @@ def _cells(entry: Entry, columns: dict[str, str]) -> dict[str, Any]:
 
 
 def _position(
-    entry: Entry, cells: dict[str, Any], columns: dict[str, str], swap: bool
+    entry: RawEntry, cells: dict[str, Any], columns: dict[str, str], swap: bool
 ) -> tuple[float, float]:
     if entry.problem:
         raise ValueError(entry.problem)
@@ -137,7 +137,7 @@ def _position(
     return lat, lon
 
 
-def _ends_in_totals(places: list[Place]) -> bool:
+def _ends_in_totals(places: list[ListedPlace]) -> bool:
     """Told by the numbers, since a place may well be called Total."""
     if len(places) < 3:
         return False
@@ -160,13 +160,13 @@ def _check_whole(found: PlaceList) -> None:
     raise InputError(f"no usable place, {len(found.skipped):,} skipped. {where}: {reason}{hint}")
 
 
-def _doubts(places: list[Place], columns: dict[str, str], named: dict[str, str]) -> list[Remark]:
-    doubts = [Remark(place.where, "it has no name") for place in places if not place.name]
+def _list_warnings(places: list[ListedPlace], columns: dict[str, str], named: dict[str, str]) -> list[Remark]:
+    warnings = [Remark(place.where, "it has no name") for place in places if not place.name]
     header = columns.get("visit_minutes", "")
     longest = max((place.details.get("visit_minutes", 0) for place in places), default=0)
     if header and "min" not in fold(header) and "visit_minutes" not in named and 0 < longest <= 8:
         text = f"{header!r} is read as minutes; if it is hours, use --column 'visit_hours={header}'"
-        doubts.append(Remark("", text))
+        warnings.append(Remark("", text))
     if len(places) > MAX_POIS_PER_REGION:
-        doubts.append(Remark("", f"a region holds at most {MAX_POIS_PER_REGION:,} POIs; split the list"))
-    return doubts
+        warnings.append(Remark("", f"a region holds at most {MAX_POIS_PER_REGION:,} POIs; split the list"))
+    return warnings

@@ -8,7 +8,7 @@ from functools import lru_cache
 from ...models.errors import InputError
 from .headers import HEADERS
 from .normalize import fold
-from .source import Source
+from .source import RawList
 
 SAMPLED_ROWS = 200
 _KNOWN = {
@@ -41,7 +41,7 @@ def named_columns(choices: Sequence[str]) -> dict[str, str]:
 
 def choose_columns(headers: Sequence[str], named: dict[str, str]) -> dict[str, str]:
     """The header for each field that has one: the user's choice, or else the best-known name."""
-    chosen = {field: _named_header(headers, field, wish) for field, wish in named.items() if wish}
+    chosen = {field: _named_header(headers, field, choice) for field, choice in named.items() if choice}
     open_fields = [field for field in HEADERS if field not in named]
     if "position" in chosen:
         open_fields = [field for field in open_fields if field not in ("lat", "lon")]
@@ -62,7 +62,7 @@ def choose_columns(headers: Sequence[str], named: dict[str, str]) -> dict[str, s
     return chosen
 
 
-def wordiest(source: Source, columns: dict[str, str]) -> str | None:
+def guess_name_column(source: RawList, columns: dict[str, str]) -> str | None:
     """The first free column whose cells are mostly short, distinct words."""
     sample = source.entries[:SAMPLED_ROWS]
     for header in source.field_names()[:100]:
@@ -77,7 +77,7 @@ def names_a_position(cells: Sequence[str], named: dict[str, str]) -> tuple[bool,
     """Whether a row could be the header, and how many fields it would name."""
     fields = {field for field in HEADERS for cell in cells if cell and _rank(field, cell) is not None}
     fields -= named.keys()
-    fields |= {field for field, wish in named.items() if wish and _find(cells, wish) is not None}
+    fields |= {field for field, choice in named.items() if choice and _find(cells, choice) is not None}
     return {"lat", "lon"} <= fields or "position" in fields, len(fields)
 
 
@@ -85,25 +85,25 @@ def is_longitude_first(header: str) -> bool:
     return fold(header).startswith(("lon", "lng"))
 
 
-def no_such_column(headers: Sequence[str], field: str, wish: str) -> InputError:
-    near = get_close_matches(wish, headers, 1)
+def no_such_column(headers: Sequence[str], field: str, choice: str) -> InputError:
+    near = get_close_matches(choice, headers, 1)
     hint = f"did you mean {near[0]!r}?" if near else f"there are {_listed(headers[:30], ', ')}"
-    return InputError(f"--column {field}={wish}: no such column; {hint}")
+    return InputError(f"--column {field}={choice}: no such column; {hint}")
 
 
-def _named_header(headers: Sequence[str], field: str, wish: str) -> str:
-    header = _find(headers, wish)
+def _named_header(headers: Sequence[str], field: str, choice: str) -> str:
+    header = _find(headers, choice)
     if header is None:
-        raise no_such_column(headers, field, wish)
+        raise no_such_column(headers, field, choice)
     return header
 
 
-def _find(headers: Sequence[str], wish: str) -> str | None:
-    if wish in headers:
-        return wish
-    if wish.isdecimal() and 1 <= int(wish) <= len(headers):
-        return headers[int(wish) - 1]
-    return next((header for header in headers if header and fold(header) == fold(wish)), None)
+def _find(headers: Sequence[str], choice: str) -> str | None:
+    if choice in headers:
+        return choice
+    if choice.isdecimal() and 1 <= int(choice) <= len(headers):
+        return headers[int(choice) - 1]
+    return next((header for header in headers if header and fold(header) == fold(choice)), None)
 
 
 @lru_cache(maxsize=4096)

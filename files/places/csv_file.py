@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from ...models.errors import InputError
-from .source import Source
+from .source import RawList
 from .table import ROWS_BEFORE_HEADER, Row, find_header, is_blank, read_table
 
 _DELIMITERS = ",;\t|"
@@ -15,7 +15,7 @@ _LARGEST_CELL = 10_000_000  # an outline in WKT is far longer than the csv modul
 _MOST_LINES_READ_AGAIN = 1_000_000
 
 
-def read_csv(text: str | Iterable[str], delimiter: str | None, named: dict[str, str]) -> Source:
+def read_csv(text: str | Iterable[str], delimiter: str | None, named: dict[str, str]) -> RawList:
     """`text` may come in blocks of whole lines."""
     csv.field_size_limit(max(csv.field_size_limit(), _LARGEST_CELL))
     blocks = (block.removesuffix("\n").split("\n") for block in ([text] if isinstance(text, str) else text))

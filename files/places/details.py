@@ -10,7 +10,7 @@ from ...models.hours.calendars import country_at
 from ...models.hours.free_text import read_hours, read_showtimes
 from . import values
 from .normalize import fold, tidy
-from .place_list import Place, PlaceList, Remark
+from .place_list import ListedPlace, PlaceList, Remark
 
 
 def _showtimes(value: Any) -> list[str]:
@@ -46,7 +46,7 @@ _READERS: dict[str, tuple[str, Callable[[Any, str | None], Any]]] = {
 }
 
 
-def add_details(place: Place, cells: dict[str, Any], decimal: str | None, found: PlaceList) -> None:
+def add_details(place: ListedPlace, cells: dict[str, Any], decimal: str | None, found: PlaceList) -> None:
     """Fills in the place, and tells `found` what is doubtful and how times were read."""
 
     def warn(text: str) -> None:

@@ -9,65 +9,65 @@ from ...models.earth import distance_km
 from ...models.events.limits import MAX_SHOWTIMES, MAX_TAGS
 from .ids import position_digest
 from .normalize import fold
-from .place_list import Place, PlaceList, Remark
+from .place_list import ListedPlace, PlaceList, Remark
 
 SAME_PLACE_KM = 0.05
 _EARTH_KM = 6371
 
 
-class Namesakes:
+class NameIndex:
     """Finds a place of the same name close by, in constant time."""
 
     def __init__(self, within_km: float = SAME_PLACE_KM) -> None:
         self._within_km = within_km
-        self._cells: dict[str, dict[tuple[int, ...], list[Place]]] = {}
+        self._cells: dict[str, dict[tuple[int, ...], list[ListedPlace]]] = {}
 
-    def add(self, place: Place) -> None:
+    def add(self, place: ListedPlace) -> None:
         if name := _name(place):
             self._cells.setdefault(name, {}).setdefault(self._cell(place), []).append(place)
 
-    def near(self, place: Place) -> Place | None:
+    def near(self, place: ListedPlace) -> ListedPlace | None:
         if not (cells := self._cells.get(_name(place))):
             return None
         around = product(*((index - 1, index, index + 1) for index in self._cell(place)))
         others = (other for cell in around for other in cells.get(cell, ()))
         return next((other for other in others if _km(place, other) < self._within_km), None)
 
-    def _cell(self, place: Place) -> tuple[int, ...]:
+    def _cell(self, place: ListedPlace) -> tuple[int, ...]:
         """In space, where the poles and the date line are no special case."""
         lat, lon = math.radians(place.lat), math.radians(place.lon)
         axes = math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)
         return tuple(math.floor(axis * _EARTH_KM / self._within_km) for axis in axes)
 
 
-def merge_repeats(found: PlaceList) -> None:
+def merge_duplicates(found: PlaceList) -> None:
     """Keeps the first of each place, with whatever only its repeats say."""
-    namesakes, kept = Namesakes(), []
+    by_name, kept = NameIndex(), []
     for place in found.places:
-        if first := namesakes.near(place):
+        if first := by_name.near(place):
             found.warnings.append(_merge(first, place, first.where))
         else:
-            namesakes.add(place)
+            by_name.add(place)
             kept.append(place)
     found.places = kept
 
 
-def join_lists(lists: Sequence[tuple[str, PlaceList]], known: Sequence[Place] = ()) -> Iterator[Remark]:
+def join_lists(lists: Sequence[tuple[str, PlaceList]], known: Sequence[ListedPlace] = ()) -> Iterator[Remark]:
     """Makes the ids of several named lists unique, and takes out the places that an earlier one has.
 
     The `known` places keep their ids, and a list's place of the same id close by is taken for the same.
     """
-    namesakes, taken = Namesakes(), {place.poi: place for place in known}
+    by_name, taken = NameIndex(), {place.poi: place for place in known}
     files = {id(place): place.where for place in known}
     wanted = {place.poi for _, found in lists for place in found.places}
     for place in known:
-        namesakes.add(place)
+        by_name.add(place)
     for name, found in lists:
         kept = []
         for place in found.places:
             holder = taken.get(place.poi)
             is_same = holder and _km(holder, place) < 3 * SAME_PLACE_KM and _may_be_one(holder, place)
-            if first := holder if is_same else namesakes.near(place):
+            if first := holder if is_same else by_name.near(place):
                 where, text = _merge(first, place, f"a place in {files[id(first)]}")
                 yield Remark(f"{name}, {where}", text)
                 continue
@@ -81,11 +81,11 @@ def join_lists(lists: Sequence[tuple[str, PlaceList]], known: Sequence[Place] = 
             kept.append(place)
         found.places = kept
         for place in kept:
-            namesakes.add(place)
+            by_name.add(place)
 
 
-def _merge(first: Place, repeat: Place, where: str) -> Remark:
-    ours, theirs = first.details, repeat.details
+def _merge(first: ListedPlace, duplicate: ListedPlace, where: str) -> Remark:
+    ours, theirs = first.details, duplicate.details
     lists = {
         field: list(dict.fromkeys([*ours[field], *theirs[field]]))[:most]
         for field, most in (("tags", MAX_TAGS), ("showtimes", MAX_SHOWTIMES))
@@ -96,18 +96,18 @@ def _merge(first: Place, repeat: Place, where: str) -> Remark:
     ]
     first.details = theirs | ours | lists
     lost = f", with the first one's {', '.join(differing)}" if differing else ""
-    metres = 1000 * _km(first, repeat)
-    return Remark(repeat.label, f"it repeats {where}, {metres:.0f} m away, so they are one place{lost}")
+    metres = 1000 * _km(first, duplicate)
+    return Remark(duplicate.label, f"it repeats {where}, {metres:.0f} m away, so they are one place{lost}")
 
 
-def _may_be_one(one: Place, other: Place) -> bool:
+def _may_be_one(one: ListedPlace, other: ListedPlace) -> bool:
     """An id alone proves nothing: two lists may well both number their rows from 1."""
     return _name(one) == _name(other) or not (one.name and other.name)
 
 
-def _name(place: Place) -> str:
+def _name(place: ListedPlace) -> str:
     return re.sub(r"^the | ", "", fold(place.name or ""))
 
 
-def _km(one: Place, other: Place) -> float:
+def _km(one: ListedPlace, other: ListedPlace) -> float:
     return distance_km(one.spot, other.spot)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...models.earth import Spot, distance_km
 from ...models.hours.opening_hours_py import zone_at
-from .place_list import Place, Remark
+from .place_list import ListedPlace, Remark
 
 _NEVER_ODD_KM = 100
 
@@ -24,13 +24,13 @@ def centre(points: Sequence[Sequence[Any]]) -> tuple[Any, Any]:
     return round((min(lats) + max(lats)) / 2, 7), round((min(lons) + max(lons)) / 2, 7)
 
 
-def middle_place(places: Sequence[Place]) -> Place:
+def middle_place(places: Sequence[ListedPlace]) -> ListedPlace:
     """A place in the thick of them, which a few stray ones do not move."""
     middle = Spot(median(place.lat for place in places), median(place.lon for place in places))
     return min(places, key=lambda place: distance_km(middle, place.spot))
 
 
-def misplaced(places: Sequence[Place]) -> Iterator[Remark]:
+def misplaced(places: Sequence[ListedPlace]) -> Iterator[Remark]:
     """Warnings for places far from the rest."""
     home = middle_place(places).spot
     if abs(home.lon) < 90 and _is_at_sea(home.lat, home.lon) and not _is_at_sea(home.lon, home.lat):
@@ -52,7 +52,7 @@ def misplaced(places: Sequence[Place]) -> Iterator[Remark]:
             yield Remark(f"{place.label} at {km:,.0f} km", "it is very far from the other places")
 
 
-def timezone_at(places: Sequence[Place]) -> str:
+def timezone_at(places: Sequence[ListedPlace]) -> str:
     """The IANA time zone in the thick of the places."""
     place = middle_place(places)
     return zone_at(place.lat, place.lon)

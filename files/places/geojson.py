@@ -6,21 +6,21 @@ from typing import Any
 from ...models.errors import InputError
 from .osm import is_osm
 from .outlines import DECIMAL_COMMAS, Part, point_on
-from .source import Entry, Source
+from .source import RawEntry, RawList
 
 
-def read_geojson(features: list[Any], crs: Any) -> Source:
+def read_geojson(features: list[Any], crs: Any) -> RawList:
     # WGS 84, and the European, North American and Australian datums within metres of it.
     if crs and not re.search(r"CRS:?84|4326|4979|4258|4269|4283|7844|4171|WGS.?84", str(crs), re.IGNORECASE):
         raise InputError(f"its coordinate system is {str(crs)[:120]}; export it as WGS 84 (EPSG:4326)")
-    return Source(
+    return RawList(
         "GeoJSON", [feature_entry(f"feature {n}", feature) for n, feature in enumerate(features, 1)]
     )
 
 
-def read_umap(backup: dict[str, Any]) -> Source:
+def read_umap(backup: dict[str, Any]) -> RawList:
     """A uMap backup. Its own `geometry` is only the middle of the map."""
-    entries: list[Entry] = []
+    entries: list[RawEntry] = []
     pending = [backup]
     while pending:
         layer = pending.pop()
@@ -34,19 +34,19 @@ def read_umap(backup: dict[str, Any]) -> Source:
         pending += [
             each for each in reversed(inner if isinstance(inner, list) else []) if isinstance(each, dict)
         ]
-    return Source("uMap backup", entries)
+    return RawList("uMap backup", entries)
 
 
-def feature_entry(where: str, feature: Any) -> Entry:
+def feature_entry(where: str, feature: Any) -> RawEntry:
     if not isinstance(feature, dict):
-        return Entry(where, problem="it is not a JSON object")
+        return RawEntry(where, problem="it is not a JSON object")
     properties = feature.get("properties")
     values = dict(properties) if isinstance(properties, dict) else {}
     if isinstance(values.get("tags"), dict):  # osmtogeojson nests them
         values |= values.pop("tags")
     if feature.get("id") is not None:
         values.setdefault("id", feature["id"])
-    entry = Entry(where, values)
+    entry = RawEntry(where, values)
     geometry = feature.get("geometry")
     if isinstance(geometry, dict):
         # In OpenStreetMap a bridge or a street is a line; in a person's own map a line is a route.

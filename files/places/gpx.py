@@ -2,11 +2,11 @@
 
 from xml.etree.ElementTree import Element
 
-from .source import Entry, Source
+from .source import RawEntry, RawList
 from .xml_file import child_text
 
 
-def read_gpx(root: Element) -> Source:
+def read_gpx(root: Element) -> RawList:
     entries = [_entry(f"waypoint {number}", point) for number, point in enumerate(root.iter("wpt"), 1)]
     seen = {(entry.values["name"], entry.position) for entry in entries}
     for number, point in enumerate(root.iter("rtept"), 1):
@@ -18,12 +18,12 @@ def read_gpx(root: Element) -> Source:
         seen.add((entry.values["name"], entry.position))
         entries.append(entry)
     for number, _ in enumerate(root.iter("trk"), 1):
-        entries.append(Entry(f"track {number}", problem="it is a line, not a place"))
-    return Source("GPX", entries)
+        entries.append(RawEntry(f"track {number}", problem="it is a line, not a place"))
+    return RawList("GPX", entries)
 
 
-def _entry(where: str, point: Element) -> Entry:
+def _entry(where: str, point: Element) -> RawEntry:
     values = {"name": child_text(point, "name")}
     if kind := child_text(point, "type"):
         values["type"] = kind
-    return Entry(where, values, (point.get("lat"), point.get("lon")))
+    return RawEntry(where, values, (point.get("lat"), point.get("lon")))

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from .normalize import fold
-from .place_list import Place, Remark
+from .place_list import ListedPlace, Remark
 
 _LONGEST = 60
 
 
-def assign_ids(places: Sequence[Place]) -> Iterator[Remark]:
+def assign_ids(places: Sequence[ListedPlace]) -> Iterator[Remark]:
     """Completes `poi`, which holds the file's own id or nothing, and yields warnings."""
     own = Counter(place.poi for place in places if place.poi)
     wanted = [place.poi or _slug(place.name or "") for place in places]
@@ -35,5 +35,5 @@ def _slug(name: str) -> str:
     return fold(name).replace(" ", "-")[:_LONGEST].rstrip("-")
 
 
-def position_digest(place: Place) -> str:
+def position_digest(place: ListedPlace) -> str:
     return hashlib.sha256(f"{place.lat:.6f},{place.lon:.6f}".encode()).hexdigest()[:6]

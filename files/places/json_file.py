@@ -7,7 +7,7 @@ from typing import Any
 from ...models.errors import InputError
 from .geojson import read_geojson, read_umap
 from .overpass import read_overpass
-from .source import Entry, Source
+from .source import RawEntry, RawList
 from .takeout import is_takeout, read_takeout
 
 # Strings are matched too, so that what looks like a comment inside one is left alone.
@@ -15,7 +15,7 @@ _HAND_EDITS = re.compile(r'("(?:[^"\\\n]|\\.)*"?)|//[^\n]*|,(?=\s*[\]}])')
 _BETWEEN = re.compile(r"[\s\x1e;]*")
 
 
-def read_json(text: str, keep_unnamed: bool) -> Source:
+def read_json(text: str, keep_unnamed: bool) -> RawList:
     document = _parse(text)
     if isinstance(document, dict) and isinstance(document.get("elements"), list):
         return read_overpass(document)
@@ -28,7 +28,7 @@ def read_json(text: str, keep_unnamed: bool) -> Source:
         isinstance(document, dict) and ("features" in document or "geometry" in document)
     ):
         return read_geojson(items, document.get("crs") if isinstance(document, dict) else None)
-    return Source("JSON", [_plain_entry(f"item {number}", item) for number, item in enumerate(items, 1)])
+    return RawList("JSON", [_plain_entry(f"item {number}", item) for number, item in enumerate(items, 1)])
 
 
 def _parse(text: str) -> Any:
@@ -63,12 +63,12 @@ def _items(document: Any) -> list[Any]:
     return lists[0] if len(lists) == 1 else [document]
 
 
-def _plain_entry(where: str, item: Any) -> Entry:
+def _plain_entry(where: str, item: Any) -> RawEntry:
     if not isinstance(item, dict):
-        return Entry(where, problem="it is not a JSON object")
+        return RawEntry(where, problem="it is not a JSON object")
     values = dict(item)
     for key, inner in item.items():
         if isinstance(inner, dict) and key != "typical_wait":  # such as "location": {"lat": …, "lng": …}
             del values[key]
             values |= {f"{key}.{name}": value for name, value in inner.items()}
-    return Entry(where, values)
+    return RawEntry(where, values)

@@ -7,13 +7,13 @@ from xml.etree.ElementTree import Element
 from ...models.errors import InputError
 from .normalize import tidy
 from .outlines import DECIMAL_COMMAS, Part, point_on
-from .source import Entry, Source
+from .source import RawEntry, RawList
 from .xml_file import child_text
 
 
-def read_kml(root: Element, *others: Element) -> Source:
+def read_kml(root: Element, *others: Element) -> RawList:
     """`others` are the further lists of a backup. Each list's name then stands for a folder's."""
-    entries: list[Entry] = []
+    entries: list[RawEntry] = []
     for each in (root, *others):
         holders = [*(each.iter("document") if others else ()), *each.iter("folder")]
         names = [(holder, child_text(holder, "name")) for holder in holders]
@@ -28,17 +28,17 @@ def read_kml(root: Element, *others: Element) -> Source:
         if (target := child_text(link, ".//href")) and "://" not in target:
             raise InputError(f"it only links to {target[:100]!r}; give that file, or the whole KMZ file")
         raise InputError("it only links to a map online; export it again without 'Keep data up to date'")
-    return Source("KML", entries)
+    return RawList("KML", entries)
 
 
-def _entry(where: str, mark: Element, folder: str | None) -> Entry:
+def _entry(where: str, mark: Element, folder: str | None) -> RawEntry:
     values: dict[str, Any] = {data.get("name", ""): child_text(data, "value") for data in mark.iter("data")}
     values |= {data.get("name", ""): data.text for data in mark.iter("simpledata")}
     if name := child_text(mark, "name"):
         values["name"] = name
     if folder is not None:
         values.setdefault("folder", [folder] if folder else [])
-    entry = Entry(where, values)
+    entry = RawEntry(where, values)
     rings = [
         *mark.iterfind(".//outerboundaryis//coordinates"),
         *mark.iterfind(".//innerboundaryis//coordinates"),

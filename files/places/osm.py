@@ -5,43 +5,43 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ...models.events.limits import MAX_TAGS, MAX_TEXT_LENGTH
-from .duplicates import Namesakes
+from .duplicates import NameIndex
 from .normalize import tidy
-from .place_list import Place, Remark
+from .place_list import ListedPlace, Remark
 
 
-class Kind(NamedTuple):
+class SightDefaults(NamedTuple):
     score: float
     minutes: float
     outdoor: bool
 
 
-_NOT_A_SIGHT = Kind(0, 5, False)
+_NOT_A_SIGHT = SightDefaults(0, 5, False)
 _LODGING = "hotel hostel motel guest_house apartment chalet camp_site caravan_site alpine_hut wilderness_hut"
 # The first that matches decides, so the specific kinds come before `attraction`. A score grows with
 # the time a visit takes, or else a day would be all statues.
 _KINDS = [
     ("tourism", f"{_LODGING} information", _NOT_A_SIGHT),
-    ("tourism", "theme_park", Kind(8, 180, True)),
-    ("tourism", "zoo", Kind(5, 90, True)),
-    ("tourism", "aquarium", Kind(4, 75, False)),
-    ("tourism", "museum", Kind(3, 60, False)),
-    ("tourism", "gallery", Kind(0.5, 20, False)),
-    ("tourism", "viewpoint", Kind(1, 15, True)),
-    ("tourism", "artwork", Kind(0.15, 5, True)),
-    ("tourism", "picnic_site", Kind(0.2, 20, True)),
-    ("attraction", "animal", Kind(0.15, 5, True)),
-    ("historic", "castle palace fort manor monastery", Kind(3, 60, False)),
-    ("historic", "ruins archaeological_site", Kind(1.5, 30, True)),
-    ("leisure", "park garden nature_reserve", Kind(1.5, 30, True)),
-    ("tourism", "attraction", Kind(1, 20, True)),
-    ("amenity", "place_of_worship arts_centre planetarium marketplace", Kind(0.7, 20, False)),
-    ("historic", "memorial", Kind(0.15, 5, True)),
-    ("amenity", "fountain", Kind(0.15, 5, True)),
-    ("historic", "monument city_gate tower building church ship yes", Kind(0.5, 10, True)),
-    ("amenity", "restaurant cafe bar pub fast_food ice_cream", Kind(0.3, 45, False)),
+    ("tourism", "theme_park", SightDefaults(8, 180, True)),
+    ("tourism", "zoo", SightDefaults(5, 90, True)),
+    ("tourism", "aquarium", SightDefaults(4, 75, False)),
+    ("tourism", "museum", SightDefaults(3, 60, False)),
+    ("tourism", "gallery", SightDefaults(0.5, 20, False)),
+    ("tourism", "viewpoint", SightDefaults(1, 15, True)),
+    ("tourism", "artwork", SightDefaults(0.15, 5, True)),
+    ("tourism", "picnic_site", SightDefaults(0.2, 20, True)),
+    ("attraction", "animal", SightDefaults(0.15, 5, True)),
+    ("historic", "castle palace fort manor monastery", SightDefaults(3, 60, False)),
+    ("historic", "ruins archaeological_site", SightDefaults(1.5, 30, True)),
+    ("leisure", "park garden nature_reserve", SightDefaults(1.5, 30, True)),
+    ("tourism", "attraction", SightDefaults(1, 20, True)),
+    ("amenity", "place_of_worship arts_centre planetarium marketplace", SightDefaults(0.7, 20, False)),
+    ("historic", "memorial", SightDefaults(0.15, 5, True)),
+    ("amenity", "fountain", SightDefaults(0.15, 5, True)),
+    ("historic", "monument city_gate tower building church ship yes", SightDefaults(0.5, 10, True)),
+    ("amenity", "restaurant cafe bar pub fast_food ice_cream", SightDefaults(0.3, 45, False)),
 ]
-_OTHER = Kind(0.3, 15, False)
+_OTHER = SightDefaults(0.3, 15, False)
 _TAG_KEYS = ("tourism", "historic", "leisure", "amenity", "attraction", "museum", "artwork_type", "man_made")
 _MOST_LANGUAGES = 12
 _WORLD_FAMOUS = 18  # what names in that many languages add to a score
@@ -75,7 +75,7 @@ def osm_details(values: dict[str, Any]) -> dict[str, Any]:
     tags = {key: text for key, value in values.items() if value is not None and (text := tidy(value))}
     tags |= {key: tags[key].lower() for key in _TAG_KEYS if key in tags}
     kind = _kind(tags) or _OTHER
-    score, minutes = _worth(kind, tags)
+    score, minutes = _score_and_minutes(kind, tags)
     shut = tags.get("access") in ("no", "private") or "yes" in (tags.get("disused"), tags.get("abandoned"))
     shut = shut or bool(
         re.fullmatch(r'"(temporarily |permanently )?closed[^"]*"', tags.get("opening_hours", ""), re.I)
@@ -98,7 +98,7 @@ def osm_details(values: dict[str, Any]) -> dict[str, Any]:
     return details
 
 
-def _worth(kind: Kind, tags: dict[str, str]) -> tuple[float, float]:
+def _score_and_minutes(kind: SightDefaults, tags: dict[str, str]) -> tuple[float, float]:
     """Score and minutes. An article shows that a place is of note; names in many languages, its fame."""
     note = 2 if "wikipedia" in tags else 1.5 if "wikidata" in tags else 1
     if note == 1 or not kind.score:
@@ -109,20 +109,20 @@ def _worth(kind: Kind, tags: dict[str, str]) -> tuple[float, float]:
     return round(score, 2), 5 * round(kind.minutes * (1 + fame) / 5)
 
 
-def discount_doubles(places: Sequence[Place]) -> Iterator[Remark]:
+def discount_duplicates(places: Sequence[ListedPlace]) -> Iterator[Remark]:
     """A sight is often mapped as both a point and an outline. Only the better keeps its score."""
-    kept = Namesakes(_SAME_SIGHT_KM)
+    kept = NameIndex(_SAME_SIGHT_KM)
     for place in sorted(places, key=lambda p: (-p.details["score"], "opening_hours" not in p.details)):
         if place.details["score"] <= 0:
             continue
         if kept.near(place):
-            place.details["score"], place.is_double = 0, True
+            place.details["score"], place.is_duplicate = 0, True
             yield Remark(place.label, "it doubles a place of the same name close by, so its score is 0")
         else:
             kept.add(place)
 
 
-def _kind(tags: dict[str, Any]) -> Kind | None:
+def _kind(tags: dict[str, Any]) -> SightDefaults | None:
     return next((kind for key, names, kind in _KINDS if tags.get(key) in names.split()), None)
 
 

@@ -6,10 +6,10 @@ from ...models.errors import InputError
 from .geography import centre
 from .normalize import tidy
 from .outlines import Part, point_on
-from .source import Entry, Source
+from .source import RawEntry, RawList
 
 
-def read_overpass(answer: dict[str, Any]) -> Source:
+def read_overpass(answer: dict[str, Any]) -> RawList:
     if "error" in str(answer.get("remark", "")):
         raise InputError(f"Overpass did not finish, so the answer is incomplete: {answer['remark']!r}")
     elements = [element if isinstance(element, dict) else {} for element in answer["elements"]]
@@ -18,12 +18,14 @@ def read_overpass(answer: dict[str, Any]) -> Source:
     for element in elements:
         key, tags = _key(element.get("type"), element.get("id")), element.get("tags")
         if not isinstance(tags, dict) or not tags:
-            entries.append(Entry(key, problem="it has no tags, and only shapes another element"))
+            entries.append(RawEntry(key, problem="it has no tags, and only shapes another element"))
         elif position := _position(element, by_key):
-            entries.append(Entry(key, tags | {"@id": key}, position))
+            entries.append(RawEntry(key, tags | {"@id": key}, position))
         else:
-            entries.append(Entry(key, tags, problem="it has no position; end the query with 'out center;'"))
-    return Source("Overpass JSON", entries)
+            entries.append(
+                RawEntry(key, tags, problem="it has no position; end the query with 'out center;'")
+            )
+    return RawList("Overpass JSON", entries)
 
 
 def _key(kind: Any, number: Any) -> str:

@@ -7,7 +7,7 @@ from ...models.earth import Spot
 
 
 @dataclass
-class Place:
+class ListedPlace:
     poi: str
     name: str | None
     lat: float
@@ -15,7 +15,7 @@ class Place:
     details: dict[str, Any] = field(default_factory=dict)
     """Optional fields of its `poi` event."""
     where: str = ""
-    is_double: bool = False
+    is_duplicate: bool = False
     """OpenStreetMap has the same sight once more, and that one has the score."""
 
     @property
@@ -41,7 +41,7 @@ class Remark(NamedTuple):
 @dataclass
 class PlaceList:
     format: str
-    places: list[Place] = field(default_factory=list)
+    places: list[ListedPlace] = field(default_factory=list)
     skipped: list[Remark] = field(default_factory=list)
     """Each entry that gave no place, and why."""
     warnings: list[Remark] = field(default_factory=list)

@@ -16,7 +16,7 @@ from .json_file import read_json
 from .kml import read_kml
 from .options import ReadOptions
 from .place_list import PlaceList, Remark
-from .source import Source
+from .source import RawList
 from .xlsx_file import read_xlsx
 from .xml_file import declared_encoding, parse_xml
 
@@ -42,7 +42,7 @@ def parse_places(data: bytes, options: ReadOptions | None = None, name: str = "t
     return found
 
 
-def _read(data: bytes, options: ReadOptions, named: dict[str, str], warn: Callable[[str], None]) -> Source:
+def _read(data: bytes, options: ReadOptions, named: dict[str, str], warn: Callable[[str], None]) -> RawList:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or password-protected Excel file; save it as plain XLSX or CSV")
     if not data.startswith((b"PK\3\4", b"PK\5\6")):
@@ -62,7 +62,7 @@ def _read(data: bytes, options: ReadOptions, named: dict[str, str], warn: Callab
 
 def _read_text(
     data: bytes, options: ReadOptions, named: dict[str, str], warn: Callable[[str], None]
-) -> Source:
+) -> RawList:
     if len(data) > MOST_BYTES:
         raise InputError(f"it is larger than the limit of {MOST_BYTES >> 20} MB")
     encoding = options.encoding or declared_encoding(data)
@@ -76,7 +76,7 @@ def _read_text(
     return read_csv(blocks, options.delimiter, named)
 
 
-def _read_xml(text: str) -> Source:
+def _read_xml(text: str) -> RawList:
     if re.match(r"\s*<(!doctype )?html", text, re.IGNORECASE):
         raise InputError("this is a web page, not a list of places; download the file itself")
     root = parse_xml(text)

@@ -18,7 +18,7 @@ def check_count(entries: int) -> None:
 
 
 @dataclass
-class Entry:
+class RawEntry:
     where: str
     """How a person finds it in the file, such as `line 4`."""
     values: dict[str, Any] = field(default_factory=dict)
@@ -30,9 +30,9 @@ class Entry:
 
 
 @dataclass
-class Source:
+class RawList:
     format: str
-    entries: list[Entry]
+    entries: list[RawEntry]
     headers: list[str] | None = None
     """The columns of a table. None where each entry has its own properties."""
     notes: list[str] = field(default_factory=list)

@@ -6,11 +6,11 @@ from itertools import chain, islice
 from typing import Any
 
 from ...models.errors import InputError
-from .columns import SAMPLED_ROWS, choose_columns, names_a_position, wordiest
+from .columns import SAMPLED_ROWS, choose_columns, guess_name_column, names_a_position
 from .coordinates import NO_GEOCODING, is_address
 from .normalize import tidy
 from .osm import has_osm_ids
-from .source import Entry, Source, check_count
+from .source import RawEntry, RawList, check_count
 
 Row = tuple[int, Sequence[Any]]
 """Its number in the file, and its cells."""
@@ -29,7 +29,7 @@ def find_header(rows: Sequence[Row], named: dict[str, str]) -> tuple[int, int] |
             candidates.append((fields, -index))
         elif candidates and any(map(_has_coordinates, texts)):
             break
-        elif usable and all(wish.isdecimal() for wish in named.values() if wish) and _by_number(named):
+        elif usable and all(choice.isdecimal() for choice in named.values() if choice) and _by_number(named):
             return -1, fields
     if not candidates:
         return None
@@ -37,7 +37,7 @@ def find_header(rows: Sequence[Row], named: dict[str, str]) -> tuple[int, int] |
     return -index, fields
 
 
-def read_table(format: str, unit: str, rows: Iterable[Row], named: dict[str, str]) -> Source:
+def read_table(format: str, unit: str, rows: Iterable[Row], named: dict[str, str]) -> RawList:
     """`rows` are the ones that are not empty. `unit` is what the format calls one."""
     rows = iter(rows)
     head = list(islice(rows, ROWS_BEFORE_HEADER + SAMPLED_ROWS))
@@ -46,14 +46,14 @@ def read_table(format: str, unit: str, rows: Iterable[Row], named: dict[str, str
         raise no_header(head)
     index = found[0]
     headers = _unique(head[index][1] if index >= 0 else [""] * max(len(cells) for _, cells in head))
-    source = Source(format, [], headers)
+    source = RawList(format, [], headers)
     if index > 0:
         source.notes.append(f"The header is on {unit} {head[index][0]}; what is above it is not read.")
     kept = dict(enumerate(headers))
     for number, cells in chain(head[index + 1 :], rows):
         if len(source.entries) == SAMPLED_ROWS and not has_osm_ids(headers):
             kept = _needed(source, named)
-        entry = Entry(f"{unit} {number}", {kept[at]: cell for at, cell in enumerate(cells) if at in kept})
+        entry = RawEntry(f"{unit} {number}", {kept[at]: cell for at, cell in enumerate(cells) if at in kept})
         if index >= 0 and any(map(tidy, cells[len(headers) :])):
             # Its cells have moved along, so even those that look right may be the wrong ones.
             entry.problem = "it has more cells than the header; quote cells that hold the separator"
@@ -62,11 +62,11 @@ def read_table(format: str, unit: str, rows: Iterable[Row], named: dict[str, str
     return source
 
 
-def _needed(source: Source, named: dict[str, str]) -> dict[int, str]:
+def _needed(source: RawList, named: dict[str, str]) -> dict[int, str]:
     """The columns that will be read. Most of a large table is in the others."""
     headers = source.field_names()
     columns = choose_columns(headers, named)
-    needed = {*columns.values(), None if "name" in columns else wordiest(source, columns)}
+    needed = {*columns.values(), None if "name" in columns else guess_name_column(source, columns)}
     return {at: header for at, header in enumerate(headers) if header in needed}
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from .coordinates import position_in_link
 from .geojson import feature_entry
 from .normalize import fold
-from .source import Entry, Source
+from .source import RawEntry, RawList
 
 
 def is_takeout(features: list[Any]) -> bool:
@@ -17,14 +17,14 @@ def is_takeout(features: list[Any]) -> bool:
     )
 
 
-def read_takeout(features: list[Any], keep_unnamed: bool) -> Source:
+def read_takeout(features: list[Any], keep_unnamed: bool) -> RawList:
     entries = [feature_entry(f"feature {number}", feature) for number, feature in enumerate(features, 1)]
     for entry in entries:
         _unpack(entry, keep_unnamed)
-    return Source("Google Takeout", entries)
+    return RawList("Google Takeout", entries)
 
 
-def _unpack(entry: Entry, keep_unnamed: bool) -> None:
+def _unpack(entry: RawEntry, keep_unnamed: bool) -> None:
     properties = _folded(entry.values)
     location = _folded(properties.get("location"))
     name = location.get("name") or location.get("business name") or properties.get("title")

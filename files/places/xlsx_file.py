@@ -6,7 +6,7 @@ from typing import Any
 
 from ...models.errors import InputError
 from .normalize import tidy
-from .source import Source
+from .source import RawList
 from .table import Row, find_header, is_blank, no_header, read_table
 
 _MOST_COLUMNS = 1000
@@ -14,7 +14,7 @@ _MOST_ROWS = 1_048_576  # Excel's own limit
 _MOST_CELLS = 20_000_000
 
 
-def read_xlsx(data: bytes, sheet: str | None, named: dict[str, str]) -> Source:
+def read_xlsx(data: bytes, sheet: str | None, named: dict[str, str]) -> RawList:
     sheets = _sheets(data, sheet)
     usable = [title for title, rows in sheets.items() if find_header(rows, named)]
     if not usable:

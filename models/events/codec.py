@@ -10,7 +10,7 @@ import msgspec
 
 from ..errors import InvalidEvent
 from ..times import Moment, instant, written_moment
-from .error_messages import NESTED_TYPES, explain_refusal
+from .error_messages import NESTED_TYPES, validation_message
 from .limits import MAX_EVENT_BYTES
 from .regional import (
     AvailabilityEvent,
@@ -97,7 +97,7 @@ def decode_event(record: bytes | None, attributes: Mapping[str, str] | None = No
     _check_size(record)
     fields = _decode_json(record)
     if attributes and "specversion" in attributes and not _is_envelope(fields):
-        fields = _lean_on(attributes, fields)
+        fields = _with_envelope(attributes, fields)
     return _convert(fields)
 
 
@@ -144,7 +144,7 @@ def _convert(fields: Any) -> Event:
         cause = "missing" if name is None else f"{str(name)[:60]!r} is unknown"
         raise InvalidEvent(f"type: {cause}; expected one of {', '.join(EVENT_TYPES)}")
     try:
-        fields = _tidy(fields)
+        fields = _normalize(fields)
         if "time" in fields:
             fields["time"] = instant(fields["time"])
     except (TypeError, ValueError) as fault:
@@ -154,7 +154,7 @@ def _convert(fields: Any) -> Event:
     try:
         return msgspec.convert(fields, EVENT_TYPES[name], dec_hook=lambda _, value: written_moment(value))
     except (msgspec.ValidationError, UnicodeError) as fault:
-        raise InvalidEvent(explain_refusal(str(fault), fields, EVENT_TYPES[name])) from None
+        raise InvalidEvent(validation_message(str(fault), fields, EVENT_TYPES[name])) from None
 
 
 def _is_envelope(fields: Any) -> bool:
@@ -175,10 +175,10 @@ def _unwrap(envelope: Mapping[str, Any]) -> Any:
             raise InvalidEvent(f"data_base64: {fault}") from None
     if isinstance(data, str):
         data = _decode_json(data.encode(errors="replace"))
-    return _lean_on(envelope, data)
+    return _with_envelope(envelope, data)
 
 
-def _lean_on(envelope: Mapping[str, Any], data: Any) -> Any:
+def _with_envelope(envelope: Mapping[str, Any], data: Any) -> Any:
     """A CloudEvent's data, with the envelope's `type` and `time` where it has none of its own."""
     if not isinstance(data, Mapping):
         return data
@@ -197,9 +197,9 @@ def _own_type(cloud_type: Any) -> Any:
     return found[2]
 
 
-def _tidy(fields: Mapping[str, Any]) -> dict[str, Any]:
+def _normalize(fields: Mapping[str, Any]) -> dict[str, Any]:
     """Reads numbers as ids, 2.0 as a count, and null as a field left out."""
-    tidy = {}
+    normalized = {}
     for name, value in fields.items():
         if name in _COUNTS:
             value = _as_count(value)
@@ -210,14 +210,14 @@ def _tidy(fields: Mapping[str, Any]) -> dict[str, Any]:
         elif name in _KEYED_BY_ID and isinstance(value, Mapping):
             value = {_as_id(key): entry for key, entry in value.items()}
         elif name in NESTED_TYPES and isinstance(value, Mapping):
-            value = _tidy(value)
+            value = _normalize(value)
         elif name in NESTED_TYPES and isinstance(value, list | tuple):
-            value = [_tidy(entry) if isinstance(entry, Mapping) else entry for entry in value]
+            value = [_normalize(entry) if isinstance(entry, Mapping) else entry for entry in value]
         elif name == "meta" and isinstance(value, float) and not math.isfinite(value):
             value = None  # as JSON writes it
         if value is not None or name == "wait_minutes":
-            tidy[name] = value
-    return tidy
+            normalized[name] = value
+    return normalized
 
 
 def _as_count(value: Any) -> Any:

@@ -21,7 +21,7 @@ NESTED_TYPES = {
 }
 
 
-def explain_refusal(message: str, fields: dict[str, Any], kind: type[msgspec.Struct]) -> str:
+def validation_message(message: str, fields: dict[str, Any], kind: type[msgspec.Struct]) -> str:
     """Turns msgspec's "cause - at `$.path`" into "path: cause", with the value or a hint."""
     found = re.fullmatch(r"(.*) - at (?:`key` in )?`\$\.?([^`]*)`", message, re.DOTALL)
     cause, path = found.groups() if found else (message, "")

@@ -22,7 +22,7 @@ PAST_DAYS = 28
 READING_MEMORY = (PAST_DAYS + 1) * DAY
 _OTHER_LINES_MEMORY = 8 * DAY
 # How long a span is kept after its end. It covers any zone, since a local time is held as UTC.
-AFTERLIFE = 2 * DAY
+KEPT_AFTER_END = 2 * DAY
 
 
 def subject(event: Event) -> str:
@@ -100,14 +100,14 @@ def expiry(event: Event) -> float | None:
         case QueueEvent():
             return event.time + _memory(event)
         case WeatherEvent():
-            return event.until.seconds + AFTERLIFE
+            return event.until.seconds + KEPT_AFTER_END
         case AvailabilityEvent() if event.from_:
-            return (event.until or event.from_).seconds + AFTERLIFE
+            return (event.until or event.from_).seconds + KEPT_AFTER_END
         case TripEvent():
             day = (event.date - date(1970, 1, 1)).days * DAY if event.date else 0
-            return max(event.time, day) + AFTERLIFE
+            return max(event.time, day) + KEPT_AFTER_END
         case TourEvent():
-            return max(event.time, event.all_days()[-1].until.seconds) + AFTERLIFE
+            return max(event.time, event.all_days()[-1].until.seconds) + KEPT_AFTER_END
         case _:
             return None
 

@@ -18,41 +18,41 @@ _MONTH, _YEAR = 31 * DAY, 300 * DAY  # a wrong year is still one after some week
 _TIMELESS = EraseEvent, StreetsEvent  # they are stamped when sent, and say nothing of the region's time
 
 
-class Reach(NamedTuple):
+class TimeExtent(NamedTuple):
     """How far a region's events go. 0 is unknown."""
 
     time: float = 0  # of the latest
     horizon: float = 0  # the end of the last tour
 
     @staticmethod
-    def of(event: Event, moves_time: bool = True) -> "Reach":
+    def of(event: Event, moves_time: bool = True) -> "TimeExtent":
         time = event.time if moves_time and not isinstance(event, _TIMELESS) else 0
-        return Reach(time, event.all_days()[-1].until.seconds if isinstance(event, TourEvent) else 0)
+        return TimeExtent(time, event.all_days()[-1].until.seconds if isinstance(event, TourEvent) else 0)
 
-    def joined(self, other: "Reach") -> "Reach":
-        return Reach(max(self.time, other.time), max(self.horizon, other.horizon))
+    def joined(self, other: "TimeExtent") -> "TimeExtent":
+        return TimeExtent(max(self.time, other.time), max(self.horizon, other.horizon))
 
     def covers(self, event: Event) -> bool:
         return event.time <= max(self) + _MONTH or isinstance(event, _TIMELESS)
 
 
-def check_leap(event: Event, reach: Reach, today: float = math.inf) -> None:
+def check_time_jump(event: Event, extent: TimeExtent, today: float = math.inf) -> None:
     """Raises InvalidEvent for a leap. `today` is the real time, where that is known."""
-    if not reach.covers(event) and _is_mistaken(event, reach, event.time - today):
+    if not extent.covers(event) and _is_mistaken(event, extent, event.time - today):
         raise InvalidEvent(
             f"time: {_date(event.time)} is far past the region's time and its tours"
-            f"{f', which reach {_date(max(reach))}' if max(reach) else ''}; is the date wrong?"
+            f"{f', which reach {_date(max(extent))}' if max(extent) else ''}; is the date wrong?"
         )
 
 
-def _is_mistaken(event: Event, reach: Reach, in_future: float) -> bool:
-    if isinstance(event, ProgressEvent) and (reach.horizon or in_future > 20 * _YEAR):
+def _is_mistaken(event: Event, extent: TimeExtent, in_future: float) -> bool:
+    if isinstance(event, ProgressEvent) and (extent.horizon or in_future > 20 * _YEAR):
         return True  # no tour is near enough for it to report on
-    if isinstance(event, TourEvent) and reach.time and event.time > Reach.of(event).horizon + _MONTH:
+    if isinstance(event, TourEvent) and extent.time and event.time > TimeExtent.of(event).horizon + _MONTH:
         return True  # issued long after its own end
-    if not reach.time or event.time < max(reach) + _YEAR:
+    if not extent.time or event.time < max(extent) + _YEAR:
         return False
-    has_tours_to_end = reach.horizon >= reach.time
+    has_tours_to_end = extent.horizon >= extent.time
     return in_future > (0 if has_tours_to_end else _YEAR)
 
 

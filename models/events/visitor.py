@@ -132,7 +132,7 @@ class TourEvent(BaseEvent, kw_only=True, frozen=True, forbid_unknown_fields=True
                 "further visits",
             ),
             ("one_of", sum(map(len, self.one_of)), MAX_CHOICES, "entries"),
-            ("breaks", sum(len(rest.at) for rest in self.breaks), MAX_WISHES_OF_A_KIND, "entries of `at`"),
+            ("breaks", sum(len(wish.at) for wish in self.breaks), MAX_WISHES_OF_A_KIND, "entries of `at`"),
         ):
             if count > most:
                 raise ValueError(f"{name}: there are {count:,} {what} in all; the limit is {most:,}")

@@ -25,7 +25,7 @@ def check_country(code: str) -> None:
         raise ValueError(f"{code[:60]!r} is not a two-letter ISO code such as FR, or a part's such as DE-BY")
 
 
-def country_doubt(code: str) -> str | None:
+def country_warning(code: str) -> str | None:
     """What is amiss with a well-formed code. It is no refusal, as the lists of codes change."""
     country, part = _split(code)
     if (parts := _parts(country)) is None:

@@ -15,12 +15,20 @@ from zoneinfo import ZoneInfo
 from .calendars import check_country, country_at, holiday
 from .opening_hours_py import DAY_MINUTES, Position, is_standard
 from .rules import Rule, read_rules
-from .selectors import Days, HolidayKind, minutes_of, read_days
+from .selectors import DaySelector, HolidayKind, minutes_of, read_days
 
-__all__ = ["Doubt", "Period", "check_country", "check_hours", "doubt_about", "joined", "open_periods"]
+__all__ = [
+    "HoursWarning",
+    "Period",
+    "check_country",
+    "check_hours",
+    "hours_warning",
+    "joined",
+    "open_periods",
+]
 
 Period = tuple[float, float]
-Doubt = Literal["hours_unknown", "holidays_unknown"]
+HoursWarning = Literal["hours_unknown", "holidays_unknown"]
 State = Literal["open", "unsure", "off", "remark"]
 Piece = tuple[float, float, State]
 
@@ -35,7 +43,7 @@ _MOST_UNSURE_KINDS = 3  # each doubles the work
 
 class Hours(NamedTuple):
     periods: tuple[Period, ...]
-    doubts: tuple[tuple[Doubt, tuple[Period, ...]], ...]
+    warnings: tuple[tuple[HoursWarning, tuple[Period, ...]], ...]
 
 
 def check_hours(text: str) -> None:
@@ -51,20 +59,20 @@ def open_periods(
     return _hours(text, zone, *_setting(text, zone, country, near), begin, end).periods
 
 
-def doubt_about(
+def hours_warning(
     text: str, zone: ZoneInfo, country: str | None, near: Position, begin: float, end: float
-) -> Doubt | None:
+) -> HoursWarning | None:
     """Why the place may be shut between two instants although its hours allow a visit."""
     day = DAY_MINUTES * 60
     whole_days = begin // day * day, (end // day + 1) * day
-    for doubt, periods in _hours(text, zone, *_setting(text, zone, country, near), *whole_days).doubts:
+    for warning, periods in _hours(text, zone, *_setting(text, zone, country, near), *whole_days).warnings:
         if any(first <= begin < last or begin < first < end for first, last in periods):
-            return doubt
+            return warning
     return None
 
 
 @lru_cache(maxsize=4096)
-def may_be_in_doubt(text: str) -> bool:
+def may_warn(text: str) -> bool:
     return any(state == "unsure" or days.holidays for _, days, state in _meanings(text))
 
 
@@ -82,11 +90,11 @@ def state_of(rule: Rule, is_only_one: bool) -> State:
         )
     if is_only_one and rule.state == "unknown" and not rule.days:
         return "unsure"  # as an import writes hours that it cannot read
-    return "remark" if rule.remark or (rule.joint == "||" and rule.state) else "unsure"
+    return "remark" if rule.remark or (rule.separator == "||" and rule.state) else "unsure"
 
 
 @lru_cache(maxsize=4096)
-def _meanings(text: str) -> tuple[tuple[Rule, Days, State], ...]:
+def _meanings(text: str) -> tuple[tuple[Rule, DaySelector, State], ...]:
     rules = read_rules(text).rules
     meanings = []
     for rule in rules:
@@ -155,16 +163,16 @@ def _day(rules: Iterable[tuple[Rule, State]], day: date, zone: ZoneInfo, near: P
     for rule, state in rules:
         minutes = (minutes_of(span, day, zone, near) for span in rule.spans)
         spans: list[Period] = joined(filter(None, minutes)) if rule.spans else [(0, DAY_MINUTES)]
-        if rule.joint == "||":
+        if rule.separator == "||":
             if state in ("open", "unsure") and not is_day_off:
                 pieces.extend((a, b, state) for a, b in _without(spans, joined(held[:2] for held in pieces)))
         elif state == "remark":
-            if rule.joint == ";" and rule.days:
+            if rule.separator == ";" and rule.days:
                 pieces = []
         elif state == "off" and not rule.spans:
             pieces, is_day_off = [], True
         else:
-            if rule.joint == ";" and state != "off":
+            if rule.separator == ";" and state != "off":
                 pieces = []
             pieces = [(*rest, held) for a, b, held in pieces for rest in _without([(a, b)], spans)]
             pieces.extend((a, b, state) for a, b in spans)

@@ -22,7 +22,7 @@ _WEEKDAYS_ALONE = re.compile(rf"(?:{WEEKDAY}|PH|[,-])+", re.IGNORECASE)
 
 
 class Rule(NamedTuple):
-    joint: str
+    separator: str
     """`;` replaces the earlier rules on its days, `,` adds to them, and `||` fills what they leave."""
     days: str
     spans: tuple[str, ...] = ()
@@ -34,15 +34,17 @@ class Rule(NamedTuple):
         return " ".join(filter(None, (self.days, ",".join(self.spans), self.state, self.remark)))
 
 
-class Mended(NamedTuple):
+class ParsedRules(NamedTuple):
     rules: tuple[Rule, ...]
     reasons: tuple[str, ...]
     """Why the rules differ from the text, if they do."""
 
 
 def write_rules(rules: Sequence[Rule]) -> str:
-    joints = {";": "; ", ",": ", ", "||": " || "}
-    return "".join((joints[rule.joint] if number else "") + str(rule) for number, rule in enumerate(rules))
+    separators = {";": "; ", ",": ", ", "||": " || "}
+    return "".join(
+        (separators[rule.separator] if number else "") + str(rule) for number, rule in enumerate(rules)
+    )
 
 
 def fixed_span(span: str) -> tuple[int, int] | None:
@@ -64,16 +66,16 @@ def are_apart(some: Sequence[str], others: Sequence[str]) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def read_rules(text: str) -> Mended:
+def read_rules(text: str) -> ParsedRules:
     """`text` is valid syntax."""
     rules: list[Rule] = []
     reasons = []
     for rule in _split(text):
         last = rules[-1] if rules else Rule(";", "")
-        if rule.joint == "," and _is_bare(last) and (days := _listed(last.days, rule.days)):
+        if rule.separator == "," and _is_bare(last) and (days := _listed(last.days, rule.days)):
             reasons.append(SPACED_LIST)
-            rules[-1] = rule._replace(joint=last.joint, days=days)
-        elif rule.joint == ";" and _goes_on(last, rule):
+            rules[-1] = rule._replace(separator=last.separator, days=days)
+        elif rule.separator == ";" and _goes_on(last, rule):
             reasons.append("a span after a semicolon would cancel the one before it")
             rules[-1] = last._replace(spans=last.spans + rule.spans, remark=last.remark or rule.remark)
         else:
@@ -81,19 +83,19 @@ def read_rules(text: str) -> Mended:
     if all(rule.state == "off" and (rule.days not in ("", "24/7") or rule.spans) for rule in rules):
         reasons.append("it only says when the place is closed, so its hours at other times are unknown")
         rules.insert(0, Rule(";", "", state="unknown"))
-    return Mended(tuple(rules), tuple(dict.fromkeys(reasons)))
+    return ParsedRules(tuple(rules), tuple(dict.fromkeys(reasons)))
 
 
 def _split(text: str) -> list[Rule]:
-    rules, joint, at = [], ";", 0
+    rules, separator, at = [], ";", 0
     while at < len(text):
         if (found := _RULE.match(text, at)) is None:
             return [Rule(";", "", state="unknown")]
         spans = tuple(found["spans"].replace(" ", "").lower().split(",")) if found["spans"] else ()
         state = (found["state"] or "").lower().replace("closed", "off")
         remark = found["remark"] or (found["label"] or "").removesuffix(":")
-        rules.append(Rule(joint, found["days"].strip(" :"), spans, state, remark))
-        joint, at = found["next"].strip(), found.end()
+        rules.append(Rule(separator, found["days"].strip(" :"), spans, state, remark))
+        separator, at = found["next"].strip(), found.end()
     return rules
 
 
@@ -111,6 +113,6 @@ def _listed(first: str, second: str) -> str | None:
 def _goes_on(last: Rule, rule: Rule) -> bool:
     """Whether a rule is only another span of the days before it."""
     is_alike = (
-        rule.days in ("", last.days) and last.joint != "||" and {last.state, rule.state} <= {"", "open"}
+        rule.days in ("", last.days) and last.separator != "||" and {last.state, rule.state} <= {"", "open"}
     )
     return is_alike and are_apart(last.spans, rule.spans)

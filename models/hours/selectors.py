@@ -23,7 +23,7 @@ HolidayKind = tuple[str, int]
 """PH or SH, and how many days after one."""
 
 
-class Days(NamedTuple):
+class DaySelector(NamedTuple):
     """A selector, as two without holidays: the days that it picks anyway, and those that it picks on one."""
 
     anyway: str | None
@@ -38,9 +38,9 @@ class Days(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def read_days(selector: str) -> Days | None:
+def read_days(selector: str) -> DaySelector | None:
     """None if it cannot be evaluated."""
-    days = Days(selector)
+    days = DaySelector(selector)
     if found := _WITH_HOLIDAYS.fullmatch(selector):
         season, weekdays = found["season"].strip(" :"), found["before"] or found["after"]
         kinds = tuple(
@@ -51,11 +51,11 @@ def read_days(selector: str) -> Days | None:
         # `SH Mo-Fr` is the holidays' weekdays. But who writes `PH Su` means holidays and Sundays.
         is_weekend = re.fullmatch(r"(Sa|Su|[,-])+", weekdays or "", re.IGNORECASE) and "SH" not in selector
         if not weekdays:
-            days = Days(None, season, kinds)
+            days = DaySelector(None, season, kinds)
         elif is_weekend or "," in (found["joint"], found["joint_after"]):
-            days = Days(both, season, kinds)
+            days = DaySelector(both, season, kinds)
         else:
-            days = Days(None, both, kinds)
+            days = DaySelector(None, both, kinds)
     return days if all(is_standard(text) for text in days[:2] if text) else None
 
 

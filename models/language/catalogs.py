@@ -28,7 +28,7 @@ class Translations(NamedTuple):
 ENGLISH = Translations({}, lambda number: int(number != 1))
 
 
-def tidy_tag(tag: str) -> str:
+def normalize_tag(tag: str) -> str:
     """`pt_br` as `pt-BR`."""
     language, *rest = tag.replace("_", "-").lower().split("-")
     return "-".join([language, *({2: part.upper(), 4: part.title()}.get(len(part), part) for part in rest)])
@@ -44,13 +44,13 @@ def catalog_files() -> dict[str, list[Path]]:
             raise InputError(f"{FOLDER_VARIABLE}: {folder} is not a folder")
         for path in sorted([*folder.glob("*.po"), *folder.glob("*/LC_MESSAGES/*.po")]):
             name = path.stem if path.parent == folder else path.parent.parent.name
-            files.setdefault(tidy_tag(name), []).append(path)
+            files.setdefault(normalize_tag(name), []).append(path)
     return files
 
 
-def lineage(tag: str) -> tuple[str, ...]:
+def fallback_tags(tag: str) -> tuple[str, ...]:
     """The tags with a catalog that serve this one, the most general first. Empty for an unknown language."""
-    parts = tidy_tag(tag).split("-")
+    parts = normalize_tag(tag).split("-")
     tags = ("-".join(parts[: length + 1]) for length in range(len(parts)))
     return tuple(known for known in tags if known in catalog_files())
 
@@ -72,7 +72,7 @@ def check_catalogs() -> None:
     """Raises InputError for an operator's catalog that cannot be read, so that a server says so at once."""
     for tag, paths in catalog_files().items():
         if any(path.parent != OWN_FOLDER for path in paths):
-            translations(lineage(tag))
+            translations(fallback_tags(tag))
 
 
 def fields_of(text: str) -> set[str]:

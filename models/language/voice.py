@@ -4,7 +4,7 @@ from datetime import datetime, time
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from .catalogs import lineage, tidy_tag, translations
+from .catalogs import fallback_tags, normalize_tag, translations
 
 if TYPE_CHECKING:
     from babel import Locale
@@ -17,8 +17,8 @@ def template(text: str) -> str:
 
 class Voice:
     def __init__(self, tag: str) -> None:
-        known = lineage(tag)
-        self.tag = tidy_tag(tag) if known else "en"
+        known = fallback_tags(tag)
+        self.tag = normalize_tag(tag) if known else "en"
         self.translations = translations(known or ("en",))
         # Plain English has the 24-hour clock, and needs no locale data.
         self._locale = None if self.tag == "en" else _locale(self.tag)

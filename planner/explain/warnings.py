@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from ...models.hours.periods import doubt_about, may_be_in_doubt
+from ...models.hours.periods import hours_warning, may_warn
 from ...models.itinerary import Caution
 from ...models.language.voice import template
 from ..tour.plan import Plan, Visit
@@ -24,9 +24,9 @@ def hours_cautions(standing: Standing, visits: Iterable[Visit]) -> Iterator[Caut
     catalog, own_hours, voice = standing.agenda.catalog, standing.agenda.wishes.hours, voice_of(standing)
     for visit in visits:
         poi = catalog.pois[catalog.index[visit.poi]]
-        if (hours := own_hours.get(visit.poi, poi.opening_hours)) and may_be_in_doubt(hours):
+        if (hours := own_hours.get(visit.poi, poi.opening_hours)) and may_warn(hours):
             where = catalog.zone, catalog.region.country, (poi.lat, poi.lon)
-            if doubt := doubt_about(hours, *where, visit.arrive, visit.leave):
+            if doubt := hours_warning(hours, *where, visit.arrive, visit.leave):
                 yield Caution(
                     code=doubt, message=voice.say(_MESSAGES[doubt], place=visit.name), poi=visit.poi
                 )

@@ -9,7 +9,7 @@ import numpy as np
 from ..problem import CLOSES, OPENS, STARTS, Problem
 
 
-class Need(Flag):
+class Feature(Flag):
     """With none of these, a problem asks for the shortest way through every node."""
 
     NONE = 0
@@ -30,7 +30,7 @@ class Need(Flag):
     TIMETABLE = auto()
 
 
-EVERYTHING = ~Need.NONE
+EVERYTHING = ~Feature.NONE
 
 
 def _has_windows(problem: Problem) -> bool:
@@ -45,36 +45,36 @@ def _has_ranks(problem: Problem) -> bool:
     return bool(inner.any() and not inner.all())
 
 
-_MEANINGS: dict[Need, tuple[str, Callable[[Problem], object]]] = {
-    Need.CHOICE: ("optional stops", lambda problem: not problem.rank[1:-1].all()),
-    Need.RANKS: ("must-visits among optional stops", _has_ranks),
-    Need.CHANCES: ("stops that may be absent", lambda problem: (problem.chance < 1).any()),
-    Need.DEADLINE: ("a limit on the route's length", lambda problem: problem.deadline < math.inf),
-    Need.WINDOWS: ("time windows", _has_windows),
-    Need.FORECASTS: ("waits that change over time", lambda problem: (problem.row >= 0).any()),
-    Need.BUDGET: ("a budget", lambda problem: problem.budget < math.inf),
-    Need.BEFORE: ("precedences", lambda problem: len(problem.before)),
-    Need.BREAKS: ("breaks", lambda problem: problem.placeless.any()),
-    Need.DAYS: ("several days", lambda problem: len(problem.anchors)),
-    Need.FAVOURITE: ("a favoured first stop", lambda problem: problem.favourite >= 0 and problem.favour),
-    Need.APART: ("stops that rule each other out", lambda problem: len(problem.apart)),
-    Need.WALK_LIMIT: ("a limit on walking", lambda problem: len(problem.walk)),
-    Need.TIMETABLE: ("travel by the time of day", lambda problem: len(problem.hours)),
-    Need.TOLLS: (
+_MEANINGS: dict[Feature, tuple[str, Callable[[Problem], object]]] = {
+    Feature.CHOICE: ("optional stops", lambda problem: not problem.rank[1:-1].all()),
+    Feature.RANKS: ("must-visits among optional stops", _has_ranks),
+    Feature.CHANCES: ("stops that may be absent", lambda problem: (problem.chance < 1).any()),
+    Feature.DEADLINE: ("a limit on the route's length", lambda problem: problem.deadline < math.inf),
+    Feature.WINDOWS: ("time windows", _has_windows),
+    Feature.FORECASTS: ("waits that change over time", lambda problem: (problem.row >= 0).any()),
+    Feature.BUDGET: ("a budget", lambda problem: problem.budget < math.inf),
+    Feature.BEFORE: ("precedences", lambda problem: len(problem.before)),
+    Feature.BREAKS: ("breaks", lambda problem: problem.placeless.any()),
+    Feature.DAYS: ("several days", lambda problem: len(problem.anchors)),
+    Feature.FAVOURITE: ("a favoured first stop", lambda problem: problem.favourite >= 0 and problem.favour),
+    Feature.APART: ("stops that rule each other out", lambda problem: len(problem.apart)),
+    Feature.WALK_LIMIT: ("a limit on walking", lambda problem: len(problem.walk)),
+    Feature.TIMETABLE: ("travel by the time of day", lambda problem: len(problem.hours)),
+    Feature.TOLLS: (
         "fares or tiredness in the objective",
         lambda problem: problem.fare_weight or problem.tiring,
     ),
 }
 
 
-def needs_of(problem: Problem, among: Need = EVERYTHING) -> Need:
-    found = Need.NONE
-    for need in among:
-        if _MEANINGS[need][1](problem):
-            found |= need
+def features_of(problem: Problem, among: Feature = EVERYTHING) -> Feature:
+    found = Feature.NONE
+    for feature in among:
+        if _MEANINGS[feature][1](problem):
+            found |= feature
     return found
 
 
-def in_words(needs: Need) -> str:
-    *others, last = [_MEANINGS[need][0] for need in needs]
+def in_words(features: Feature) -> str:
+    *others, last = [_MEANINGS[feature][0] for feature in features]
     return f"{', '.join(others)} or {last}" if others else last

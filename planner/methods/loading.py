@@ -14,7 +14,7 @@ import numpy as np
 from ...models.errors import InputError
 from ..problem import Problem, Run, make_problem
 from ..search.stopping import Stop
-from .features import EVERYTHING, Need, in_words, needs_of
+from .features import EVERYTHING, Feature, features_of, in_words
 from .registry import METHODS, Method
 
 
@@ -43,23 +43,23 @@ def check_live_method(name: str) -> None:
         raise UnfitMethod(f"{name} cannot plan every live tour; these methods can: {able}")
 
 
-def objection(name: str, problem: Problem) -> str | None:
+def why_unfit(name: str, problem: Problem) -> str | None:
     """Why the method cannot solve the problem, or None if it can. Imports no method."""
     method = find_method(name)
-    if method.only_selects and not needs_of(problem, Need.CHOICE | Need.DEADLINE | Need.BUDGET):
+    if method.only_selects and not features_of(problem, Feature.CHOICE | Feature.DEADLINE | Feature.BUDGET):
         return f"{name} chooses which places to visit, and here all are visited"
-    if method.handles is EVERYTHING and method.requires is Need.NONE:
+    if method.handles is EVERYTHING and method.requires is Feature.NONE:
         return None
-    if beyond := needs_of(problem, ~method.handles):
+    if beyond := features_of(problem, ~method.handles):
         return f"{name} does not handle {in_words(beyond)}"
-    if missing := method.requires & ~needs_of(problem, method.requires):
+    if missing := method.requires & ~features_of(problem, method.requires):
         return f"{name} is only for problems with {in_words(missing)}"
     return None
 
 
 def check_fit(name: str, problem: Problem) -> None:
-    if cause := objection(name, problem):
-        able = ", ".join(other for other in METHODS if not objection(other, problem))
+    if cause := why_unfit(name, problem):
+        able = ", ".join(other for other in METHODS if not why_unfit(other, problem))
         raise UnfitMethod(f"{cause}; these methods can solve this problem: {able}")
 
 
@@ -129,7 +129,7 @@ def _module(name: str) -> ModuleType:
 def _tiny_problem(method: Method) -> Problem:
     places = np.array([0, 3, 1, 5, 2, 4, 0])
     travel, inner = np.abs(np.subtract.outer(places, places)), places > 0
-    if Need.CHOICE in method.handles:
+    if Feature.CHOICE in method.handles:
         return make_problem(travel, places, deadline=8)
     return make_problem(travel, np.zeros(len(places)), rank=inner, travel_weight=1)
 

@@ -8,14 +8,14 @@ It is compiled ahead by its `warm_up()` if it has one, or else by a run on a tin
 
 from typing import NamedTuple
 
-from .features import EVERYTHING, Need
+from .features import EVERYTHING, Feature
 
 
 class Method(NamedTuple):
     module: str
     summary: str
-    handles: Need = EVERYTHING
-    requires: Need = Need.NONE  # what a problem must have for the method to make sense
+    handles: Feature = EVERYTHING
+    requires: Feature = Feature.NONE  # what a problem must have for the method to make sense
     only_selects: bool = False  # it adds and drops stops, so it is no use where all are sure to be visited
     replan_iterations: int | None = None  # about 10 ms on 35 places; the live planner sets the default's
 
@@ -28,16 +28,16 @@ def _haji(module: str, summary: str, replan_iterations: int) -> Method:
 
 DEFAULT = "ts"
 
-_ORIENTEERING = Need.CHOICE | Need.CHANCES | Need.DEADLINE
+_ORIENTEERING = Feature.CHOICE | Feature.CHANCES | Feature.DEADLINE
 
 METHODS = {
     "ts": Method("default.ts", "Tabu search with ruin and recreate: the default"),
     "rrls": Method("default.rrls", "Random-restart local search on the default's moves"),
     "chou-rrls": Method(
-        "chou.rrls", "Chou's 2-opt search with k-nearest restarts", _ORIENTEERING, Need.CHOICE
+        "chou.rrls", "Chou's 2-opt search with k-nearest restarts", _ORIENTEERING, Feature.CHOICE
     ),
-    "chou-2opt": Method("chou.two_opt", "Chou's tabu search with 2-opt", _ORIENTEERING, Need.CHOICE),
-    "chou-3opt": Method("chou.three_opt", "Chou's tabu search with 3-opt", _ORIENTEERING, Need.CHOICE),
+    "chou-2opt": Method("chou.two_opt", "Chou's tabu search with 2-opt", _ORIENTEERING, Feature.CHOICE),
+    "chou-3opt": Method("chou.three_opt", "Chou's tabu search with 3-opt", _ORIENTEERING, Feature.CHOICE),
     "adaptive-ts": _haji("adaptive_ts", "tabu search with adaptive tenure", 200),
     "sa": _haji("sa", "simulated annealing", 400),
     "ga": _haji("ga", "genetic algorithm", 150),
@@ -48,9 +48,9 @@ METHODS = {
         "Şehab and Turan's genetic algorithm with copy order crossover",
         replan_iterations=150,
     ),
-    "maco": Method("raya.maco", "Raya's ant colony with a MIP sub-solve, for TSP and ATSP", Need.NONE),
-    "acs": Method("ezzar.acs", "Ant colony system with SOP-3-exchange", Need.BEFORE),
-    "eacs": Method("ezzar.eacs", "Enhanced ant colony system with SOP-3-exchange", Need.BEFORE),
-    "peacs": Method("ezzar.peacs", "Ezzar's probabilistic enhanced ant colony system", Need.BEFORE),
-    "eaas": Method("ezzar.eaas", "Ezzar's EigenAnt ant system", Need.BEFORE),
+    "maco": Method("raya.maco", "Raya's ant colony with a MIP sub-solve, for TSP and ATSP", Feature.NONE),
+    "acs": Method("ezzar.acs", "Ant colony system with SOP-3-exchange", Feature.BEFORE),
+    "eacs": Method("ezzar.eacs", "Enhanced ant colony system with SOP-3-exchange", Feature.BEFORE),
+    "peacs": Method("ezzar.peacs", "Ezzar's probabilistic enhanced ant colony system", Feature.BEFORE),
+    "eaas": Method("ezzar.eaas", "Ezzar's EigenAnt ant system", Feature.BEFORE),
 }

@@ -12,7 +12,7 @@ from typing import Any
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.client import AIOKafkaClient, ConnectionGroup
 
-_PATIENCE = 0.7  # seconds for which callers wait for a broker that has answered before
+_CONNECT_WAIT = 0.7  # seconds for which callers wait for a broker that has answered before
 
 
 class _Client(AIOKafkaClient):
@@ -33,8 +33,8 @@ class _Client(AIOKafkaClient):
                 time.monotonic(),
             )
         attempt, began = self.attempts[key]
-        patience = max(0.05, began + _PATIENCE - time.monotonic()) if node_id in self.reached else None
-        await asyncio.wait([attempt], timeout=patience)
+        timeout = max(0.05, began + _CONNECT_WAIT - time.monotonic()) if node_id in self.reached else None
+        await asyncio.wait([attempt], timeout=timeout)
         if link := attempt.result() if attempt.done() and not attempt.cancelled() else None:
             self.reached.add(node_id)
         else:
@@ -47,14 +47,14 @@ class _Client(AIOKafkaClient):
         await super().close()
 
 
-def _mend(client: Any) -> None:
+def _patch(client: Any) -> None:
     client.__class__, client.attempts, client.reached = _Client, {}, set()
 
 
 class Consumer(AIOKafkaConsumer):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        _mend(self._client)
+        _patch(self._client)
 
     def live_brokers(self) -> list[str]:
         """Those that the cluster has not given up."""
@@ -68,4 +68,4 @@ class Consumer(AIOKafkaConsumer):
 class Producer(AIOKafkaProducer):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        _mend(self.client)
+        _patch(self.client)

@@ -16,7 +16,7 @@ class FeedError(InputError):
 
 
 @dataclass
-class Batch:
+class FeedBatch:
     events: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     summary: str = ""

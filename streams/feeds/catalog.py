@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Iterable
 from contextlib import suppress
 
-from ...files.places import Place
+from ...files.places import ListedPlace
 from ...models.errors import InvalidEvent
 from ...models.events import decode_event
 from ...models.events.regional import PoiEvent
@@ -12,10 +12,10 @@ from ...models.region.state import RegionState
 from ..connection import Connection
 
 
-def stored_places(connection: Connection, region: str) -> list[Place]:
+def stored_places(connection: Connection, region: str) -> list[ListedPlace]:
     from ..reader import StateReader
 
-    async def read() -> list[Place]:
+    async def read() -> list[ListedPlace]:
         reader = StateReader(connection)
         try:
             stored = await reader.region(region)
@@ -39,7 +39,7 @@ def stored_regions(connection: Connection) -> set[str]:
     return asyncio.run(read())
 
 
-def logged_places(records: Iterable[bytes], region: str) -> list[Place]:
+def logged_places(records: Iterable[bytes], region: str) -> list[ListedPlace]:
     state = RegionState(region)
     for record in records:
         with suppress(InvalidEvent):  # it never became a POI, and was reported when it was sent
@@ -48,6 +48,6 @@ def logged_places(records: Iterable[bytes], region: str) -> list[Place]:
     return _places(state)
 
 
-def _places(state: RegionState) -> list[Place]:
+def _places(state: RegionState) -> list[ListedPlace]:
     pois = (poi for _, poi in sorted(state.pois.items()) if not poi.removed)
-    return [Place(poi.poi, poi.name, poi.lat, poi.lon, {"score": poi.score}) for poi in pois]
+    return [ListedPlace(poi.poi, poi.name, poi.lat, poi.lon, {"score": poi.score}) for poi in pois]

@@ -4,7 +4,7 @@ from datetime import date
 from importlib import import_module
 from typing import Any
 
-from .batch import Batch, FeedError, stamp
+from .batch import FeedBatch, FeedError, stamp
 
 _RESENT_AFTER = 12 * 3600  # an event is forgotten after two days
 
@@ -20,23 +20,23 @@ class TripTranslator:
         self._pending = self._known
         self._time = self._stamped = 0.0
 
-    def translate(self, answer: bytes, now: float) -> Batch:
-        message, batch = _parsed(answer), Batch()
+    def translate(self, answer: bytes, now: float) -> FeedBatch:
+        message, batch = _parsed(answer), FeedBatch()
         stamped = min(float(message.header.timestamp or now), now)
         if stamped < self._stamped:
-            return Batch(summary="The feed is older than the last one")
+            return FeedBatch(summary="The feed is older than the last one")
         self._stamped, self._time = stamped, max(stamped, self._time + 0.001)
         is_whole = message.header.incrementality == message.header.FULL_DATASET
-        news: dict[Key, dict[str, Any]] = {key: {} for key in self._known} if is_whole else {}
+        updates: dict[Key, dict[str, Any]] = {key: {} for key in self._known} if is_whole else {}
         unknown = 0
         for entity in message.entity:
             if entity.HasField("trip_update"):
                 if key := _key(entity.trip_update.trip):
-                    news[key] = {} if entity.is_deleted else _news(entity.trip_update)
+                    updates[key] = {} if entity.is_deleted else _trip_fields(entity.trip_update)
                 else:
                     unknown += 1
         self._pending = self._known.copy()
-        for key, fields in news.items():
+        for key, fields in updates.items():
             sent_at, sent = self._known.get(key, (0, None))
             if fields != sent or now > sent_at + _RESENT_AFTER:
                 names = dict(zip(("trip_id", "date", "start_time"), key, strict=True))
@@ -51,11 +51,11 @@ class TripTranslator:
             batch.warnings.append(
                 "trips that are not in the timetable, or have no valid id or date, are left out"
             )
-        cancelled = sum("cancelled" in fields for fields in news.values())
-        batch.summary = f"{sum(map(bool, news.values())):,} trips with news, {cancelled:,} cancelled"
+        cancelled = sum("cancelled" in fields for fields in updates.values())
+        batch.summary = f"{sum(map(bool, updates.values())):,} trips with news, {cancelled:,} cancelled"
         return batch
 
-    def sent(self, _: Batch) -> None:
+    def sent(self, _: FeedBatch) -> None:
         self._known = self._pending
 
 
@@ -85,7 +85,7 @@ def _key(trip: Any) -> Key | None:
     return trip.trip_id.strip(), day, trip.start_time or None
 
 
-def _news(update: Any) -> dict[str, Any]:
+def _trip_fields(update: Any) -> dict[str, Any]:
     if _kind(update.trip) in ("CANCELED", "DELETED"):
         return {"cancelled": True}
     stops = [

@@ -7,7 +7,7 @@ from yarl import URL
 
 from ...models.times import HOUR, Moment
 from . import credits
-from .batch import Batch, FeedError, is_number, stamp
+from .batch import FeedBatch, FeedError, is_number, stamp
 
 DEFAULT_URL = "https://api.open-meteo.com"
 CUSTOMER_URL = "https://customer-api.open-meteo.com"
@@ -45,14 +45,14 @@ def forecast_url(base: URL, lat: float, lon: float, hours: int, quarter_hours: b
     return url.with_query(query | dict(base.query))
 
 
-def translate(answer: Any, region: str, now: float) -> Batch:
+def translate(answer: Any, region: str, now: float) -> FeedBatch:
     """One event for each step. Where there are quarter-hours, they replace the hours."""
     answer = answer[0] if isinstance(answer, list) and answer else answer
     if not isinstance(answer, dict):
         raise FeedError("the answer is no forecast; is --url an Open-Meteo server?")
     if answer.get("error"):
         raise FeedError(f"Open-Meteo refused the request: {answer.get('reason')}")
-    batch = Batch()
+    batch = FeedBatch()
     spans = list(_spans(answer, "minutely_15", HOUR / 4, batch))
     spans = _merged(spans, list(_spans(answer, "hourly", HOUR, batch)))
     if not spans:
@@ -66,7 +66,7 @@ def translate(answer: Any, region: str, now: float) -> Batch:
     return batch
 
 
-def _spans(answer: dict[str, Any], name: str, step: float, batch: Batch) -> Iterator[_Span]:
+def _spans(answer: dict[str, Any], name: str, step: float, batch: FeedBatch) -> Iterator[_Span]:
     series = answer.get(name)
     if not isinstance(series, dict) or not isinstance(series.get("time"), list):
         return
@@ -87,7 +87,7 @@ def _spans(answer: dict[str, Any], name: str, step: float, batch: Batch) -> Iter
             yield _Span(end - step, end, fields)
 
 
-def _converted(series: dict[str, Any], units: Any, batch: Batch) -> dict[str, dict[int, float]]:
+def _converted(series: dict[str, Any], units: Any, batch: FeedBatch) -> dict[str, dict[int, float]]:
     """By field and index, in retour's units, without the gaps."""
     columns = {}
     for variable, (field, conversions) in _VARIABLES.items():

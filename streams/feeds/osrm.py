@@ -7,13 +7,13 @@ from typing import Any
 
 from yarl import URL
 
-from ...files.places import Place
+from ...files.places import ListedPlace
 from ...models.events.limits import MAX_EVENT_BYTES, MAX_ID_LENGTH
 from ...models.region.travel import Spot, distance_km
 from . import credits
-from .batch import Batch, FeedError
+from .batch import FeedBatch, FeedError
 from .fetching import Refused, TooLarge
-from .osrm_table import Legs, Table, read_table, table_points, table_url
+from .osrm_table import Legs, OsrmTable, read_table, table_points, table_url
 
 _WALK = 5  # km/h, as in OSRM's foot profile
 _FASTEST_WALK = 8
@@ -30,10 +30,12 @@ class TableReader:
         self._get, self._base, self._profile, self._size = get, base, profile, table_size
         self._off_map: set[str] = set()  # the POIs that the server has refused
 
-    def batches(self, places: Sequence[Place], region: str, time: str) -> Iterator[tuple[int, Batch]]:
+    def batches(
+        self, places: Sequence[ListedPlace], region: str, time: str
+    ) -> Iterator[tuple[int, FeedBatch]]:
         """The events of a few origins at a time, with the number of origins done. No warning comes twice."""
         spots = {place.poi: place.spot for place in places}
-        told: set[str] = set()
+        warned: set[str] = set()
         done = 0
         while done < len(places):
             sources = places[done : done + self._size]
@@ -50,8 +52,10 @@ class TableReader:
                 warnings.append(
                     "these times are too fast for walking: a server's mode is fixed by its map data"
                 )
-            batch = Batch(warnings=[warning for warning in dict.fromkeys(warnings) if warning not in told])
-            told.update(warnings)
+            batch = FeedBatch(
+                warnings=[warning for warning in dict.fromkeys(warnings) if warning not in warned]
+            )
+            warned.update(warnings)
             for origin, row in legs.items():
                 cells = list(_door_to_door(origin, row, moved_km, spots))
                 for at in range(0, len(cells), _DESTINATIONS_PER_EVENT):
@@ -61,8 +65,8 @@ class TableReader:
             done += len(sources)
             yield done, batch
 
-    def _rows(self, sources: Sequence[Place], places: Sequence[Place]) -> Table:
-        whole = Table({}, {}, [])
+    def _rows(self, sources: Sequence[ListedPlace], places: Sequence[ListedPlace]) -> OsrmTable:
+        whole = OsrmTable({}, {}, [])
         for at in range(0, len(places), self._size):
             part = self._table(sources, places[at : at + self._size])
             whole.moved_km.update(part.moved_km)
@@ -71,13 +75,13 @@ class TableReader:
                 whole.legs.setdefault(origin, {}).update(row)
         return whole
 
-    def _table(self, sources: Sequence[Place], destinations: Sequence[Place]) -> Table:
+    def _table(self, sources: Sequence[ListedPlace], destinations: Sequence[ListedPlace]) -> OsrmTable:
         while True:
             sources = [place for place in sources if place.poi not in self._off_map]
             destinations = [place for place in destinations if place.poi not in self._off_map]
             points = table_points(sources, destinations)
             if not sources or not destinations or len(points) == 1:  # OSRM refuses a table of one point
-                return Table({}, {}, [])
+                return OsrmTable({}, {}, [])
             try:
                 answer = self._get(table_url(self._base, self._profile, sources, destinations))
             except Refused as refusal:

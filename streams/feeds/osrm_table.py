@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from yarl import URL
 
-from ...files.places import Place
+from ...files.places import ListedPlace
 from ...models.region.travel import Spot, distance_km
 from .batch import FeedError, is_number, objects
 
@@ -15,17 +15,19 @@ Legs = dict[str, dict[str, float | None]]
 _FARTHEST_FROM_A_WAY = 1  # km
 
 
-class Table(NamedTuple):
+class OsrmTable(NamedTuple):
     legs: Legs  # between the points on the map that the POIs were moved to
     moved_km: dict[str, float]
     warnings: list[str]
 
 
-def table_points(sources: Sequence[Place], destinations: Sequence[Place]) -> list[Place]:
+def table_points(sources: Sequence[ListedPlace], destinations: Sequence[ListedPlace]) -> list[ListedPlace]:
     return [*sources] if sources == destinations else [*sources, *destinations]
 
 
-def table_url(base: URL, profile: str, sources: Sequence[Place], destinations: Sequence[Place]) -> URL:
+def table_url(
+    base: URL, profile: str, sources: Sequence[ListedPlace], destinations: Sequence[ListedPlace]
+) -> URL:
     points = table_points(sources, destinations)
     path = f"table/v1/{profile}/" + ";".join(f"{place.lon:.6f},{place.lat:.6f}" for place in points)
     query = [base.raw_query_string] if base.query else []
@@ -36,7 +38,7 @@ def table_url(base: URL, profile: str, sources: Sequence[Place], destinations: S
     return URL(f"{base.with_query(None) / path}?{'&'.join([*query, 'annotations=duration'])}", encoded=True)
 
 
-def read_table(answer: Any, sources: Sequence[Place], destinations: Sequence[Place]) -> Table:
+def read_table(answer: Any, sources: Sequence[ListedPlace], destinations: Sequence[ListedPlace]) -> OsrmTable:
     """Null stays null: there is no way through."""
     if not isinstance(answer, dict) or answer.get("code") != "Ok":
         said = f"{answer.get('code')}: {answer.get('message')}" if isinstance(answer, dict) else "no table"
@@ -61,10 +63,10 @@ def read_table(answer: Any, sources: Sequence[Place], destinations: Sequence[Pla
                 legs.setdefault(source.poi, {})[destination.poi] = seconds and seconds / 60
             else:
                 warnings.append(f"the leg from {source.poi} to {destination.poi} is left out: {seconds!r} s")
-    return Table(legs, moved, warnings)
+    return OsrmTable(legs, moved, warnings)
 
 
-def _moved_km(waypoints: Any, places: Sequence[Place]) -> dict[str, float]:
+def _moved_km(waypoints: Any, places: Sequence[ListedPlace]) -> dict[str, float]:
     """Older servers give a waypoint no `distance`, only the `location` that it was moved to."""
     moved = {}
     for place, waypoint in zip(places, objects(waypoints), strict=False):

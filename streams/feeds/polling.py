@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from ...models.errors import InputError
 from ..connection import Unreachable
-from .batch import Batch
+from .batch import FeedBatch
 from .fetching import Unavailable
 
 
 def poll(
-    read: Callable[[], Batch],
-    send: Callable[[Batch], None],
+    read: Callable[[], FeedBatch],
+    send: Callable[[FeedBatch], None],
     warn: Callable[[str], None],
     interval: float | None,
     sleep: Callable[[float], None] = time.sleep,
@@ -20,16 +20,16 @@ def poll(
 
     Until a round has worked, any failure but the service's outage is taken for a wrong setting, and raised.
     """
-    told: set[str] = set()
+    warned: set[str] = set()
     has_worked = False
     while True:
         started, pause = time.monotonic(), 0.0
         try:
             batch = read()
             for warning in batch.warnings:
-                if warning not in told:
+                if warning not in warned:
                     warn(warning)
-            told = set(batch.warnings)
+            warned = set(batch.warnings)
             send(batch)
             has_worked = True
         except (InputError, Unreachable) as failure:

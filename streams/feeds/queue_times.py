@@ -7,12 +7,12 @@ from typing import Any
 
 from yarl import URL
 
-from ...files.places import Place
+from ...files.places import ListedPlace
 from ...files.places.normalize import fold, tidy
 from ...models.events.regional import STANDBY
 from ...models.times import HOUR, Moment
 from . import credits
-from .batch import Batch, FeedError, objects, stamp
+from .batch import FeedBatch, FeedError, objects, stamp
 from .ride_matching import match_queues
 
 # The feed does not tell a breakdown from a closure. One that lasts longer than this is a closure.
@@ -50,16 +50,16 @@ def park_id(groups: Any, name: str) -> str:
 class RideTranslator:
     """Remembers when each ride was last open, to tell a breakdown from a closure."""
 
-    def __init__(self, region: str, by_hand: Mapping[str, str]) -> None:
+    def __init__(self, region: str, manual_pairs: Mapping[str, str]) -> None:
         self._region = region
-        self._by_hand = by_hand
+        self._manual_pairs = manual_pairs
         self._last_open: dict[str, float] = {}
 
-    def translate(self, answer: Any, places: Sequence[Place], now: float) -> Batch:
+    def translate(self, answer: Any, places: Sequence[ListedPlace], now: float) -> FeedBatch:
         rides = _rides(answer)
         names = {ride: tidy(fields.get("name")) for ride, fields in rides.items()}
-        pois, lines, warnings = match_queues(names, places, self._by_hand)
-        batch = Batch(warnings=warnings if rides else ["the park lists no rides"])
+        pois, lines, warnings = match_queues(names, places, self._manual_pairs)
+        batch = FeedBatch(warnings=warnings if rides else ["the park lists no rides"])
         batch.summary = f"{len(pois) + len(lines)} of {len(rides)} rides matched"
         times = {ride: _updated(fields, now) for ride, fields in rides.items()}
         newest = max(times.values(), default=now)

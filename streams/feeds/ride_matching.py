@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
-from ...files.places import Place
+from ...files.places import ListedPlace
 from ...files.places.normalize import fold
 from ...models.errors import InputError
 from .side_queues import side_queue
@@ -52,19 +52,19 @@ def read_pairs(choices: Sequence[str]) -> dict[str, str]:
 
 
 def match_rides(
-    rides: Mapping[str, str], places: Sequence[Place], by_hand: Mapping[str, str]
+    rides: Mapping[str, str], places: Sequence[ListedPlace], manual_pairs: Mapping[str, str]
 ) -> tuple[dict[str, str], list[str]]:
     """The POI of each ride id that has one, and warnings. `rides` maps ids to names."""
-    matched, warnings = _pair_by_hand(rides, places, by_hand)
+    matched, warnings = _pair_manually(rides, places, manual_pairs)
     matched = _pair_by_name(rides, places, matched)
     return {ride: poi for ride, poi in matched.items() if poi}, warnings + _unmatched(rides, places, matched)
 
 
 def match_queues(
-    rides: Mapping[str, str], places: Sequence[Place], by_hand: Mapping[str, str]
+    rides: Mapping[str, str], places: Sequence[ListedPlace], manual_pairs: Mapping[str, str]
 ) -> tuple[dict[str, str], dict[str, tuple[str, str]], list[str]]:
     """As `match_rides`, and between the two the POI and the line of each side queue."""
-    matched, warnings = _pair_by_hand(rides, places, by_hand)
+    matched, warnings = _pair_manually(rides, places, manual_pairs)
     sides = {ride: side for ride, name in rides.items() if (side := side_queue(name))}
     # A side queue that is paired by hand is still one, unless the POI's own name has that line in it.
     really_so = {place.poi for place in places if side_queue(place.name or "")}
@@ -82,7 +82,7 @@ def match_queues(
 
 
 def _pair_by_name(
-    rides: Mapping[str, str], places: Sequence[Place], paired: Mapping[str, str]
+    rides: Mapping[str, str], places: Sequence[ListedPlace], paired: Mapping[str, str]
 ) -> dict[str, str]:
     matched, sides = dict(paired), {ride for ride, name in rides.items() if side_queue(name)}
     for ride_key, poi_key in _KEYS:
@@ -103,7 +103,9 @@ def _pair_by_name(
     return matched
 
 
-def _unmatched(rides: Mapping[str, str], places: Sequence[Place], matched: Mapping[str, str]) -> list[str]:
+def _unmatched(
+    rides: Mapping[str, str], places: Sequence[ListedPlace], matched: Mapping[str, str]
+) -> list[str]:
     taken, warnings = set(matched.values()), []
     names = {fold(place.name): place for place in places if place.name and place.poi not in taken}
     for ride, name in rides.items():
@@ -119,22 +121,22 @@ def _unmatched(rides: Mapping[str, str], places: Sequence[Place], matched: Mappi
     return warnings
 
 
-def _pair_by_hand(
-    rides: Mapping[str, str], places: Sequence[Place], by_hand: Mapping[str, str]
+def _pair_manually(
+    rides: Mapping[str, str], places: Sequence[ListedPlace], manual_pairs: Mapping[str, str]
 ) -> tuple[dict[str, str], list[str]]:
     """An empty POI means that the ride is to be ignored."""
     known = {place.poi for place in places}
     matched, warnings = {}, []
-    for wish, poi in by_hand.items():
+    for given, poi in manual_pairs.items():
         meant = (
-            [wish]
-            if wish in rides
-            else [ride for ride, name in rides.items() if _exact(name) == _exact(wish)]
+            [given]
+            if given in rides
+            else [ride for ride, name in rides.items() if _exact(name) == _exact(given)]
         )
         if not meant:
-            warnings.append(f"--map {wish}={poi}: the park lists no such ride")
+            warnings.append(f"--map {given}={poi}: the park lists no such ride")
         elif poi and poi not in known:
-            warnings.append(f"--map {wish}={poi}: the region has no such POI yet")
+            warnings.append(f"--map {given}={poi}: the region has no such POI yet")
         matched |= dict.fromkeys(meant, poi)
     return matched, warnings
 

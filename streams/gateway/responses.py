@@ -196,7 +196,7 @@ class Health(Struct):
     status: Literal["ok"] = "ok"
 
 
-def answer(content: Any, status: int = 200) -> web.Response:
+def json_response(content: Any, status: int = 200) -> web.Response:
     """A JSON response, from a value or from bytes that are JSON already."""
     body = content if isinstance(content, bytes) else msgspec.json.encode(content)
     return web.Response(body=body, status=status, content_type="application/json", charset="utf-8")

@@ -30,7 +30,7 @@ class GatewaySettings:
     origins: tuple[str, ...] = ()  # the other web origins whose pages may call; "*" is all
     rate_limit: float = 600  # a visitor's requests a minute; 0 is no limit
     heartbeat_seconds: float = 15
-    patience_seconds: float = 30  # with a client that neither sends nor reads
+    client_timeout_seconds: float = 30  # with a client that neither sends nor reads
 
     def __post_init__(self) -> None:
         if not 0 <= self.port <= 65535:

@@ -9,7 +9,7 @@ import msgspec
 
 from ..connection import Connection
 from ..topics import INPUTS, REPLANS
-from .ingest.ingester import Intake
+from .ingest.ingester import Ingester
 from .kafka.membership import CLIENT, Membership, group_name
 from .kafka.transport import Transport
 from .planning.loop import Planning
@@ -49,7 +49,7 @@ def create_app(connection: Connection, token: str, session_seconds: float = 6) -
 
 
 def add_agents(
-    app: Any, connection: Connection, intake: Intake, planning: Planning, membership: Membership
+    app: Any, connection: Connection, ingester: Ingester, planning: Planning, membership: Membership
 ) -> None:
     def topic(name: str) -> Any:
         # Raw bytes: Faust would drop what it cannot decode.
@@ -59,7 +59,7 @@ def add_agents(
 
     async def ingest(stream: Any) -> None:
         async for _ in stream:
-            await intake.take(stream.current_event.message)
+            await ingester.take(stream.current_event.message)
 
     async def plan(stream: Any) -> None:
         async for hint in stream:

@@ -10,11 +10,11 @@ from collections.abc import Collection, Mapping
 
 from ..topics import INPUTS, ITINERARIES
 from . import metrics
-from .faults import StartOver
-from .ingest.ingester import Intake
+from .faults import RestartRequired
+from .ingest.ingester import Ingester
 from .ingest.resuming import report_expired
 from .parts import Parts
-from .store.checkpoints import Bookmark, Era, Partition, Place
+from .store.checkpoints import Checkpoint, LogEpoch, LogPosition, Partition
 from .store.plan_store import Shard
 
 log = logging.getLogger(__name__)
@@ -22,9 +22,9 @@ log = logging.getLogger(__name__)
 _STALLED_AFTER = 30.0  # seconds in which records wait and none is taken
 
 
-class Audit:
-    def __init__(self, parts: Parts, intake: Intake) -> None:
-        self._parts, self._intake, self._logs = parts, intake, parts.logs
+class LogAudit:
+    def __init__(self, parts: Parts, ingester: Ingester) -> None:
+        self._parts, self._ingester, self._logs = parts, ingester, parts.logs
         self._inputs = {parts.connection.topic(name) for name in INPUTS}
         self._waiting: dict[Partition, tuple[int, float]] = {}  # the position, and since when
         self._unexplained: dict[Shard, tuple[int, int]] = {}  # the position and the end, at the last look
@@ -36,68 +36,76 @@ class Audit:
     async def check(self, shards: Collection[Shard]) -> None:
         """Raises StartOver where only a new start can put things right."""
         # Taken before the eras, so that all of it was read in those eras or earlier.
-        bookmarks, published = dict(self._intake.bookmarks), {shard: shard.position for shard in shards}
-        eras = await self._logs.eras()
-        self._check_topics(eras)
-        await self._check_inputs(bookmarks, eras)
+        checkpoints, published = dict(self._ingester.checkpoints), {shard: shard.position for shard in shards}
+        epochs = await self._logs.epochs()
+        self._check_topics(epochs)
+        await self._check_inputs(checkpoints, epochs)
         await self._check_itineraries(published)
 
-    def _check_topics(self, eras: Mapping[Partition, Era]) -> None:
-        for at, era in self._parts.eras.items():
-            if at not in eras or eras[at].topic_id != era.topic_id:
-                raise StartOver(f"the topic {at[0]} has been deleted or made again")
-        for topic, _ in eras.keys() - self._parts.eras.keys():
+    def _check_topics(self, epochs: Mapping[Partition, LogEpoch]) -> None:
+        for at, epoch in self._parts.epochs.items():
+            if at not in epochs or epochs[at].topic_id != epoch.topic_id:
+                raise RestartRequired(f"the topic {at[0]} has been deleted or made again")
+        for topic, _ in epochs.keys() - self._parts.epochs.keys():
             if topic in self._inputs:
-                raise StartOver(f"the topic {topic} has new partitions")
+                raise RestartRequired(f"the topic {topic} has new partitions")
 
-    async def _check_inputs(self, bookmarks: dict[Partition, Bookmark], eras: dict[Partition, Era]) -> None:
-        ends = await self._logs.ends_from({at: it.reached.offset for at, it in bookmarks.items()})
-        if any(ends[at] < bookmark.reached.offset for at, bookmark in bookmarks.items()):
-            raise StartOver("Kafka has lost records")
-        new_leaders = {at for at, bookmark in bookmarks.items() if bookmark.era != eras[at]}
+    async def _check_inputs(
+        self, checkpoints: dict[Partition, Checkpoint], epochs: dict[Partition, LogEpoch]
+    ) -> None:
+        ends = await self._logs.ends_from({at: it.reached.offset for at, it in checkpoints.items()})
+        if any(ends[at] < checkpoint.reached.offset for at, checkpoint in checkpoints.items()):
+            raise RestartRequired("Kafka has lost records")
+        new_leaders = {at for at, checkpoint in checkpoints.items() if checkpoint.epoch != epochs[at]}
         # A broker without epochs does not say when it has lost records, so it is asked whenever a log grows.
         grown = {
-            at for at, it in bookmarks.items() if eras[at].leader_epoch < 0 and ends[at] > it.checked.offset
+            at
+            for at, it in checkpoints.items()
+            if epochs[at].leader_epoch < 0 and ends[at] > it.checked.offset
         }
-        doubtful = {at: bookmarks[at].checked for at in new_leaders | grown}
-        if await self._logs.standing(doubtful) != doubtful.keys():
-            raise StartOver("Kafka has lost records")
+        unverified = {at: checkpoints[at].checked for at in new_leaders | grown}
+        if await self._logs.intact(unverified) != unverified.keys():
+            raise RestartRequired("Kafka has lost records")
         for at in new_leaders:
-            async for page in self._logs.read(at, bookmarks[at].checked.offset, bookmarks[at].reached.offset):
-                await self._intake.take_again(page)
-        for at, bookmark in bookmarks.items():
-            self._intake.amend(at, bookmark, checked=bookmark.reached, era=eras[at])
-        await self._check_progress(bookmarks, ends)
+            async for page in self._logs.read(
+                at, checkpoints[at].checked.offset, checkpoints[at].reached.offset
+            ):
+                await self._ingester.take_again(page)
+        for at, checkpoint in checkpoints.items():
+            self._ingester.amend(at, checkpoint, checked=checkpoint.reached, epoch=epochs[at])
+        await self._check_progress(checkpoints, ends)
 
-    async def _check_progress(self, bookmarks: dict[Partition, Bookmark], ends: dict[Partition, int]) -> None:
-        behind = {at: it.reached for at, it in bookmarks.items() if ends[at] > it.reached.offset}
-        jumps = self._intake.take_jumps()
-        beginnings, now = await self._logs.beginnings({*behind, *jumps}), time.monotonic()
-        for at, (first, end) in jumps.items():
+    async def _check_progress(
+        self, checkpoints: dict[Partition, Checkpoint], ends: dict[Partition, int]
+    ) -> None:
+        behind = {at: it.reached for at, it in checkpoints.items() if ends[at] > it.reached.offset}
+        gaps = self._ingester.take_gaps()
+        beginnings, now = await self._logs.beginnings({*behind, *gaps}), time.monotonic()
+        for at, (first, end) in gaps.items():
             if beginnings[at] > first:
                 report_expired(at, first, min(end, beginnings[at]))
         still = {
             at for at, (offset, _) in self._waiting.items() if at in behind and offset == behind[at].offset
         }
         spans = {at: (max(behind[at].offset, beginnings[at]), ends[at]) for at in still}
-        for at in still - (await self._logs.firsts(spans)).keys():
+        for at in still - (await self._logs.first_records(spans)).keys():
             # What is left is aborted records and markers, or has expired: no record will move the position.
-            place = behind.pop(at)
+            position = behind.pop(at)
             if (
-                self._intake.pass_over(at, place, Place(ends[at], *place[1:]))
-                and beginnings[at] > place.offset
+                self._ingester.skip_offsets(at, position, LogPosition(ends[at], *position[1:]))
+                and beginnings[at] > position.offset
             ):
-                report_expired(at, place.offset, beginnings[at])
+                report_expired(at, position.offset, beginnings[at])
         self._waiting = {
             at: self._waiting[at] if at in still else (it.offset, now) for at, it in behind.items()
         }
         lag: Counter[str] = Counter()
-        for at, place in behind.items():
-            lag[at[0]] += ends[at] - max(place.offset, beginnings[at])
+        for at, position in behind.items():
+            lag[at[0]] += ends[at] - max(position.offset, beginnings[at])
         for topic in self._inputs:
             metrics.LAG.labels(topic).set(lag[topic])
         if any(now - since > _STALLED_AFTER for _, since in self._waiting.values()):
-            raise StartOver("records wait in Kafka, and none arrives")
+            raise RestartRequired("records wait in Kafka, and none arrives")
 
     async def _check_itineraries(self, published: Mapping[Shard, int]) -> None:
         """A former owner's late revision may lie behind the latest, which then has to follow it once more."""
@@ -107,7 +115,7 @@ class Audit:
         for shard, position in published.items():
             span = position, ends[topic, shard.number]
             if span[1] < position:
-                raise StartOver("Kafka has lost itineraries")
+                raise RestartRequired("Kafka has lost itineraries")
             if span[1] > position == shard.position:  # or they are this worker's own, on their way
                 self._unexplained[shard] = span
                 if earlier.get(shard) == span:

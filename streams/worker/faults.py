@@ -18,7 +18,7 @@ KAFKA_FAULTS = (KafkaError, ProducerSendError)
 OUTAGES = (*REDIS_FAULTS, *KAFKA_FAULTS, OSError)  # the last includes time-outs
 
 
-class StartOver(Exception):
+class RestartRequired(Exception):
     """What the worker holds in memory can no longer be trusted. A new process recovers from the stores."""
 
 
@@ -26,7 +26,7 @@ class Fenced(Exception):
     """Another worker has taken a shard over, or Redis no longer knows that this one had."""
 
 
-async def persist(what: str, attempt: Callable[[], Awaitable[Result]]) -> Result:
+async def with_retries(what: str, attempt: Callable[[], Awaitable[Result]]) -> Result:
     """Tries until Kafka and Redis answer. Every write of a worker may be repeated."""
     pause = 0.1
     while True:

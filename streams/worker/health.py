@@ -10,9 +10,9 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from ..clients.async_redis import REDIS_FAULTS
 from . import metrics
-from .audit import Audit
-from .faults import OUTAGES, StartOver, in_words
-from .ingest.ingester import Intake
+from .audit import LogAudit
+from .faults import OUTAGES, RestartRequired, in_words
+from .ingest.ingester import Ingester
 from .parts import Parts
 from .planning.loop import Planning
 
@@ -23,18 +23,18 @@ _UNREADY_AFTER = 10.0  # seconds without a write to Redis
 _STUCK_AFTER = 120.0  # seconds without a turn of the planning loop, or without partitions
 
 
-class Health:
-    def __init__(self, parts: Parts, intake: Intake, planning: Planning) -> None:
-        self._parts, self._intake, self._planning = parts, intake, planning
-        self._audit = Audit(parts, intake)
+class HealthMonitor:
+    def __init__(self, parts: Parts, ingester: Ingester, planning: Planning) -> None:
+        self._parts, self._ingester, self._planning = parts, ingester, planning
+        self._audit = LogAudit(parts, ingester)
         self._probed_at = self._ready_at = self._heard_at = time.monotonic()
         self._kafka_is_away = False
 
-    def hindrance(self) -> str | None:
+    def why_not_ready(self) -> str | None:
         """Why the worker is not ready, if it is not."""
         if self._kafka_is_away:
             return "Kafka does not answer"
-        if time.monotonic() - self._intake.written_at > _UNREADY_AFTER:
+        if time.monotonic() - self._ingester.written_at > _UNREADY_AFTER:
             return "events cannot be stored"
         return None if self._planning.is_ready else "joining the group, or catching up"
 
@@ -43,18 +43,18 @@ class Health:
         while True:
             await asyncio.sleep(_PROBE_EVERY)
             now = self._probed_at = time.monotonic()
-            if now - self._intake.written_at > _PROBE_EVERY or not self._planning.is_settled:
+            if now - self._ingester.written_at > _PROBE_EVERY or not self._planning.is_settled:
                 self._audit.forget_waits()
             with suppress(*OUTAGES):  # the intake says so, as it meets the same fault
-                if now - self._intake.written_at > _PROBE_EVERY:
+                if now - self._ingester.written_at > _PROBE_EVERY:
                     await self._parts.database.reconnect()
                 else:
-                    await self._parts.positions.cover_primaries()
+                    await self._parts.checkpoints.cover_primaries()
             await self._probe()
             if self._planning.is_settled or self._kafka_is_away:
                 self._ready_at = now
             if now - min(self._planning.turned_at, self._ready_at) > _STUCK_AFTER:
-                raise StartOver("the worker has made no progress")
+                raise RestartRequired("the worker has made no progress")
 
     async def _probe(self) -> None:
         try:
@@ -69,7 +69,7 @@ class Health:
             )
             return
         if self._kafka_is_away and self._parts.is_embedded_broker:
-            raise StartOver("Kafka is back")  # and has forgotten the group, without telling its members
+            raise RestartRequired("Kafka is back")  # and has forgotten the group, without telling its members
         self._kafka_is_away, self._heard_at = False, time.monotonic()
 
     def routes(self) -> list[web.RouteDef]:
@@ -78,8 +78,8 @@ class Health:
             return web.Response(text="alive\n" if is_alive else "stalled\n", status=200 if is_alive else 503)
 
         async def ready(_: web.Request) -> web.Response:
-            hindrance = self.hindrance()
-            return web.Response(text=f"{hindrance or 'ready'}\n", status=503 if hindrance else 200)
+            reason = self.why_not_ready()
+            return web.Response(text=f"{reason or 'ready'}\n", status=503 if reason else 200)
 
         async def scrape(_: web.Request) -> web.Response:
             self._measure()
@@ -97,6 +97,6 @@ class Health:
         for region, roster in rosters.items():
             state = roster.mirror.state
             feeds = {"queues": state.readings.values(), "availability": state.statuses.values()}
-            for feed, shelves in (feeds | {"weather": [state.weather]}).items():
-                if latest := max((event.time for shelf in shelves for event in shelf.values()), default=None):
+            for feed, tables in (feeds | {"weather": [state.weather]}).items():
+                if latest := max((event.time for table in tables for event in table.values()), default=None):
                     metrics.FEED_AGE.labels(region, feed).set(roster.now - latest)

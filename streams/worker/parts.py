@@ -6,11 +6,11 @@ from ..connection import Connection
 from ..database import Database
 from ..layout import Clock
 from ..topics import INPUTS
-from .kafka.log_reader import Logs
+from .kafka.log_reader import LogReader
 from .kafka.publisher import Publisher
 from .settings import WorkerSettings
-from .store.checkpoint_store import Positions
-from .store.checkpoints import Era, Partition
+from .store.checkpoint_store import CheckpointStore
+from .store.checkpoints import LogEpoch, Partition
 from .store.event_store import EventStore
 
 
@@ -18,11 +18,11 @@ from .store.event_store import EventStore
 class Parts:
     connection: Connection
     settings: WorkerSettings
-    eras: dict[Partition, Era]  # of all partitions, as they were at the start
+    epochs: dict[Partition, LogEpoch]  # of all partitions, as they were at the start
     database: Database
     events: EventStore
-    positions: Positions
-    logs: Logs
+    checkpoints: CheckpointStore
+    logs: LogReader
     publisher: Publisher
 
     @property
@@ -33,9 +33,9 @@ class Parts:
     def inputs(self) -> list[Partition]:
         """All partitions of the input topics, whoever reads them."""
         topics = {self.connection.topic(name) for name in INPUTS}
-        return [partition for partition in self.eras if partition[0] in topics]
+        return [partition for partition in self.epochs if partition[0] in topics]
 
     @property
     def is_embedded_broker(self) -> bool:
         """Apache Kafka has had leader epochs since 2.1, and noida-db has none."""
-        return all(era.leader_epoch < 0 for era in self.eras.values())
+        return all(epoch.leader_epoch < 0 for epoch in self.epochs.values())

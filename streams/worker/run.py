@@ -17,17 +17,17 @@ from ..process.serving import listen, stop_on_signals
 from ..topic_settings import check_topics
 from ..topics import CONFIGS, ITINERARIES, REPLANS, create_topics
 from .agents import add_agents, create_app
-from .faults import OUTAGES, StartOver, in_words
-from .health import Health
-from .ingest.ingester import Intake
+from .faults import OUTAGES, RestartRequired, in_words
+from .health import HealthMonitor
+from .ingest.ingester import Ingester
 from .kafka.group_requests import check_group
-from .kafka.log_reader import Logs
+from .kafka.log_reader import LogReader
 from .kafka.membership import Membership
 from .kafka.publisher import Publisher
 from .parts import Parts
 from .planning.loop import Planning
 from .settings import WorkerSettings
-from .store.checkpoint_store import Positions
+from .store.checkpoint_store import CheckpointStore
 from .store.event_store import EventStore
 
 log = logging.getLogger(__name__)
@@ -47,11 +47,11 @@ async def run_worker(
     app = create_app(connection, token, settings.session_seconds)
     parts = await _begin(connection, settings, database, counts[REPLANS], token, app.producer)
     planning = Planning(parts, planner)
-    intake = Intake(parts, planning.announce)
-    app.transport.make_durable, app.transport.resume_points = intake.flush, intake.resume_points
-    membership = Membership(connection, parts.positions, lambda: app.consumer.member_id)
-    add_agents(app, connection, intake, planning, membership)
-    health = Health(parts, intake, planning)
+    ingester = Ingester(parts, planning.announce)
+    app.transport.make_durable, app.transport.resume_points = ingester.flush, ingester.resume_points
+    membership = Membership(connection, parts.checkpoints, lambda: app.consumer.member_id)
+    add_agents(app, connection, ingester, planning, membership)
+    health = HealthMonitor(parts, ingester, planning)
     await _serve(health, settings)
     log.info("starting", extra={"worker": token, "kafka": connection.kafka, "clock": settings.clock})
     gc.freeze()  # numba's many objects would slow every full collection
@@ -59,10 +59,10 @@ async def run_worker(
     loops = (
         stopping.wait(),
         _run_faust(app),
-        intake.run(),
-        planning.run(intake.let_backlog_in),
+        ingester.run(),
+        planning.run(ingester.wait_for_backlog),
         health.watch(),
-        *([membership.evict_the_dead()] if parts.is_embedded_broker else []),
+        *([membership.evict_dead_members()] if parts.is_embedded_broker else []),
     )
     tasks = [asyncio.create_task(loop) for loop in loops]
     ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -71,9 +71,9 @@ async def run_worker(
             task.cancel()
         await _try_for(1, app.consumer.leave_group())  # or the group would wait until its session ends
         if (task := ended.pop()).cancelled():
-            raise StartOver(f"Faust has stopped: {app.crash_reason!r}")
+            raise RestartRequired(f"Faust has stopped: {app.crash_reason!r}")
         task.result()
-    await _try_for(_STOP_SECONDS, _stop(app, intake, planning))
+    await _try_for(_STOP_SECONDS, _stop(app, ingester, planning))
     log.info("stopped")
 
 
@@ -98,31 +98,31 @@ async def _begin(
     token: str,
     producer: Any,
 ) -> Parts:
-    positions, logs = Positions(database, token), Logs(connection)
+    checkpoints, logs = CheckpointStore(database, token), LogReader(connection)
     with database.faults():
-        await positions.cover_primaries()
-        await positions.store({})  # from here on, a loss of data shows
+        await checkpoints.cover_primaries()
+        await checkpoints.store({})  # from here on, a loss of data shows
         await database.agree(Deployment(shards, settings.clock))
     try:
         await logs.start()
-        eras = await logs.eras()
+        epochs = await logs.epochs()
     except OUTAGES as fault:
-        raise StartOver(f"Kafka has gone away: {in_words(fault)}") from None
-    if {topic for topic, _ in eras} != set(map(connection.topic, CONFIGS)):
-        raise StartOver("a new topic has not reached every broker yet")
+        raise RestartRequired(f"Kafka has gone away: {in_words(fault)}") from None
+    if {topic for topic, _ in epochs} != set(map(connection.topic, CONFIGS)):
+        raise RestartRequired("a new topic has not reached every broker yet")
     return Parts(
         connection=connection,
         settings=settings,
-        eras=eras,
+        epochs=epochs,
         database=database,
-        events=EventStore(database, shards, positions),
-        positions=positions,
+        events=EventStore(database, shards, checkpoints),
+        checkpoints=checkpoints,
         logs=logs,
         publisher=Publisher(producer, connection),
     )
 
 
-async def _serve(health: Health, settings: WorkerSettings) -> None:
+async def _serve(health: HealthMonitor, settings: WorkerSettings) -> None:
     if settings.port is None:
         return
     site = web.Application()
@@ -138,15 +138,15 @@ async def _run_faust(app: Any) -> None:
         while not (app.crashed or app.should_stop):
             await asyncio.sleep(1)
     except OUTAGES as fault:
-        raise StartOver(f"Faust could not start: {in_words(fault)}") from None
-    raise StartOver(f"Faust has stopped: {app.crash_reason!r}")
+        raise RestartRequired(f"Faust could not start: {in_words(fault)}") from None
+    raise RestartRequired(f"Faust has stopped: {app.crash_reason!r}")
 
 
-async def _stop(app: Any, intake: Intake, planning: Planning) -> None:
+async def _stop(app: Any, ingester: Ingester, planning: Planning) -> None:
     """Whatever is not finished by the deadline, the next owner does."""
     app.consumer.stop_flow()
     await planning.suspend()
-    await intake.flush()
+    await ingester.flush()
     await app.consumer.commit()
     await app.consumer.leave_group()
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from opening_hours import OpeningHours, State
 
-from retour.models.hours.periods import check_hours, doubt_about, open_periods
+from retour.models.hours.periods import check_hours, hours_warning, open_periods
 
 PLACES = {
     "munich": ("Europe/Berlin", (48.14, 11.58)),
@@ -38,7 +38,7 @@ def spans(text, day, place="munich", country=None):
 
 
 def doubt(text, day, place="munich", country=None):
-    return doubt_about(*arguments(text, day, place, country))
+    return hours_warning(*arguments(text, day, place, country))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from retour.planner import Stop, make_problem, solve
 from retour.planner.methods.chou import moves, three_opt, two_opt
 from retour.planner.methods.chou.evaluators import best_prefix, extract, make_evaluator, route_value
 from retour.planner.methods.chou.sample_count import choose_samples
-from retour.planner.methods.chou.search_state import make_walk, restart
+from retour.planner.methods.chou.search_state import make_state, restart
 
 
 def pop(seed, size=8, minutes=None):
@@ -91,7 +91,7 @@ def test_the_tail_collects_the_prizes_that_are_still_in_time():
 
 def test_three_opt_looks_at_every_reconnection():
     tour, neighbour = np.arange(8), np.arange(8)
-    at, seen = make_walk(pop(0), 0, 2).cursor[0], set()
+    at, seen = make_state(pop(0), 0, 2).cursor[0], set()
     while three_opt.next_cut(at, 7):
         if not three_opt.is_repeat(at):
             moves.three_opt(neighbour, tour, at.i, at.j, at.k, at.way)
@@ -106,7 +106,7 @@ def test_three_opt_looks_at_every_reconnection():
 
 def first_move(search, problem, within_route=False, samples=0):
     """A walk's tour and its route's stops at the start, then the walk and its scenarios around one move."""
-    evaluator, walk = make_evaluator(problem, samples), make_walk(problem, 0, 9, 2, 50, within_route)
+    evaluator, walk = make_evaluator(problem, samples), make_state(problem, 0, 9, 2, 50, within_route)
     restart(problem, evaluator, walk, 0)
     tour, stops, scenarios = walk.tour.copy(), walk.cursor[0].stops, evaluator.present.copy()
     while not walk.cursor[0].moves:

@@ -5,7 +5,7 @@ from feed_server import SILENCE, Reply, serve
 from yarl import URL
 
 from retour.streams.connection import Unreachable
-from retour.streams.feeds.batch import Batch, FeedError
+from retour.streams.feeds.batch import FeedBatch, FeedError
 from retour.streams.feeds.fetching import Fetcher, Refused, Unavailable
 from retour.streams.feeds.polling import poll
 
@@ -86,7 +86,7 @@ def test_a_refusal_is_not_repeated_and_does_not_show_the_key():
 
 
 def test_polling_outlasts_failures_and_gives_a_warning_once():
-    batch = Batch([{"n": 1}], ["unmatched"])
+    batch = FeedBatch([{"n": 1}], ["unmatched"])
     rounds = [
         Unavailable("busy", retry_after=900),
         batch,

@@ -6,13 +6,13 @@ import pytest
 from feed_server import HANG_UP, Reply, osrm, serve
 from yarl import URL
 
-from retour.files.places import Place
+from retour.files.places import ListedPlace
 from retour.models.events.limits import MAX_EVENT_BYTES, MAX_ID_LENGTH
 from retour.streams.feeds.batch import FeedError
 from retour.streams.feeds.fetching import Fetcher, Unavailable
 from retour.streams.feeds.osrm import TableReader
 
-PLACES = [Place(str(n), None, 48.8, 2 + n / 1000) for n in range(7)]
+PLACES = [ListedPlace(str(n), None, 48.8, 2 + n / 1000) for n in range(7)]
 
 
 def seconds(a, b):
@@ -40,7 +40,7 @@ def test_every_leg_is_read_in_tables_that_the_server_takes(table_size, limit):
 
 @pytest.mark.parametrize("objection", [HANG_UP, Reply(400), Reply(414), Reply(431)])
 def test_an_address_too_long_for_the_server_is_halved(objection):
-    places = [Place(str(n), None, -33.8, -170 + n / 1000) for n in range(360)]  # 23 bytes each
+    places = [ListedPlace(str(n), None, -33.8, -170 + n / 1000) for n in range(360)]  # 23 bytes each
     table = osrm(seconds, limit=1000)
     legs, _, paths = read(lambda path: objection if len(path) > 8192 else table(path), places, 1000)
     assert len(legs) == 360 * 359 and len(paths[0]) > 8192
@@ -103,7 +103,7 @@ def test_a_table_of_the_wrong_shape_is_refused():
 
 @pytest.mark.parametrize("letter", ["a", "🎢"])
 def test_a_long_row_is_split_to_fit_the_size_limit(letter):
-    places = [Place(str(n).rjust(MAX_ID_LENGTH, letter), None, 48, 2) for n in range(3000)]
+    places = [ListedPlace(str(n).rjust(MAX_ID_LENGTH, letter), None, 48, 2) for n in range(3000)]
 
     def get(url):
         count = url.path.count(";")
@@ -119,7 +119,9 @@ def test_a_long_row_is_split_to_fit_the_size_limit(letter):
 
 def test_the_saved_answers(shared):
     answer = json.loads((shared / "data/feeds/osrm-table.json").read_bytes())
-    places = [Place(str(n), None, *point["location"][::-1]) for n, point in enumerate(answer["sources"])]
+    places = [
+        ListedPlace(str(n), None, *point["location"][::-1]) for n, point in enumerate(answer["sources"])
+    ]
     legs, _, _ = read(answer, places)
     assert (legs["0", "1"], legs["1", "0"], len(legs)) == (0.65, 0.658, 6)  # 39 s there, 39.5 s back
     with pytest.raises(FeedError, match="InvalidQuery: Query string malformed"):

@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 from feed_server import ride
 
-from retour.files.places import Place
+from retour.files.places import ListedPlace
 from retour.streams.feeds.batch import FeedError
 from retour.streams.feeds.queue_times import RideTranslator, park_id
 from retour.streams.feeds.ride_matching import match_rides
@@ -15,7 +15,7 @@ NOW = 1780437600  # 2026-06-02T22:00Z
 
 
 def places(*names):
-    return [Place(name.lower(), name, 48, 2) for name in names]
+    return [ListedPlace(name.lower(), name, 48, 2) for name in names]
 
 
 def facts(batch):
@@ -88,7 +88,7 @@ def test_a_single_rider_queue_is_not_offered_as_its_ride():
 
 
 def test_namesakes_wait_for_the_users_choice():
-    pois = [Place("north", "Train", 48, 2), Place("south", "Train", 48.1, 2)]
+    pois = [ListedPlace("north", "Train", 48, 2), ListedPlace("south", "Train", 48.1, 2)]
     assert match_rides({"1": "Train"}, pois, {})[0] == {}
     chosen = match_rides({"1": "Train", "2": "Shop"}, pois, {"train": "south", "2": ""})
     assert chosen == ({"1": "south"}, [])
@@ -98,7 +98,7 @@ def test_namesakes_wait_for_the_users_choice():
 def test_the_saved_answers_give_every_ride(shared, file, count):
     answer = json.loads((shared / f"data/feeds/queue-times-{file}.json").read_bytes())
     rides = answer["rides"] + [each for land in answer["lands"] for each in land["rides"]]
-    pois = [Place(str(each["id"]), each["name"].replace("™", "").upper(), 48, 2) for each in rides]
+    pois = [ListedPlace(str(each["id"]), each["name"].replace("™", "").upper(), 48, 2) for each in rides]
     saved_at = datetime.fromisoformat(rides[0]["last_updated"]).timestamp() + 300
     batch = RideTranslator("park", {}).translate(answer, pois, saved_at)
     expected = {(str(each["id"]), "open" if each["is_open"] else "closed") for each in rides}

@@ -8,7 +8,7 @@ from feed_server import Reply, serve
 from park_answers import NOW, answers, at, service
 from yarl import URL
 
-from retour.files.places import Place
+from retour.files.places import ListedPlace
 from retour.planner import Replanner
 from retour.streams.feeds.batch import FeedError
 from retour.streams.feeds.fetching import Fetcher
@@ -100,9 +100,9 @@ def test_an_evening_that_runs_past_midnight_outlasts_its_place_in_the_schedule()
 
 def test_your_own_list_overrides_the_estimates():
     own = [
-        Place("x", "The Comet", 52.1, 5, {"score": 9}),
-        Place("nowhere", None, 52.2, 5),
-        Place("y", "Typo", 52, 5),
+        ListedPlace("x", "The Comet", 52.1, 5, {"score": 9}),
+        ListedPlace("nowhere", None, 52.2, 5),
+        ListedPlace("y", "Typo", 52, 5),
     ]
     batch = ParkFeed("r", own, sends_region=False).translate(*answers(), NOW)
     pois = by_poi(batch, "poi")

@@ -168,7 +168,7 @@ def test_a_full_send_buffer_counts_as_an_outage(embedded_broker):
     async def publish():
         app = create_app(connection, "test")
         await app.producer.start()
-        publisher = Publisher(app.producer, connection, patience=6)
+        publisher = Publisher(app.producer, connection, timeout=6)
         await publisher.reject([b"{}"])
         embedded_broker.kill()
         with pytest.raises(OUTAGES):

@@ -21,15 +21,15 @@ from retour.streams.database import Database
 from retour.streams.mirror import RegionMirror
 from retour.streams.worker.faults import Fenced
 from retour.streams.worker.planning.outbox import Outbox
-from retour.streams.worker.store.checkpoint_store import Positions
-from retour.streams.worker.store.event_store import Batch, EventStore
+from retour.streams.worker.store.checkpoint_store import CheckpointStore
+from retour.streams.worker.store.event_store import EventBatch, EventStore
 from retour.streams.worker.store.plan_store import Plan, Shard
 
 
 async def store(database, event):
-    batch = Batch()
+    batch = EventBatch()
     batch.add(parse_event(event), SimpleNamespace(timestamp=0, headers=()))
-    await EventStore(database, 1, Positions(database, "test")).store_events(batch)
+    await EventStore(database, 1, CheckpointStore(database, "test")).store_events(batch)
 
 
 def test_the_primary_fails_over_and_its_address_moves(tmp_path, kafka_address, compiled):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from ..opening_hours_py import is_standard
 from ..rules import SPACED_LIST, Rule, read_rules, write_rules
-from .clocks import Clock, is_twelve_hour, write_spans
+from .clocks import ClockTime, is_twelve_hour, write_spans
 from .pairing import pair
 from .phrases import read_phrases
 from .tokenizer import language, language_codes, phrases, simplified, tokens, vocabulary
-from .warnings import suspicions
+from .warnings import hours_warnings
 
 LONGEST_HOURS = 1000  # as for any text of an event
 _LONGEST_REMARK = 200
@@ -22,7 +22,7 @@ _TELEPHONE = re.compile(r"(\+|\(?00?[1-9]\d*[) ]|\d-\d{3}-\d{3}-)[\d ()/-]{4,}")
 _CLAUSE_END = re.compile(r'([;\n|()"（）。]|,(?=\s)|(?<=\w{4})\.(?=\s))')
 
 
-class Reading(NamedTuple):
+class ParsedHours(NamedTuple):
     hours: str
     """Always in the standard syntax."""
     warnings: tuple[str, ...] = ()
@@ -30,27 +30,27 @@ class Reading(NamedTuple):
     is_read: bool = True
 
 
-def read_hours(text: str, country: Callable[[], str | None] = lambda: None) -> Reading:
+def read_hours(text: str, country: Callable[[], str | None] = lambda: None) -> ParsedHours:
     """`country` is asked only where languages differ on the text, as on `Ma-Do`."""
     text = text.strip()
-    readings = _readings(text) if len(text) <= LONGEST_HOURS else {}
-    if len(set(readings.values())) > 1:
+    parses = _parses(text) if len(text) <= LONGEST_HOURS else {}
+    if len(set(parses.values())) > 1:
         here = (country() or "--")[:2].upper()
-        readings = {
-            code: each for code, each in readings.items() if here in vocabulary()[code].get("countries", "")
+        parses = {
+            code: each for code, each in parses.items() if here in vocabulary()[code].get("countries", "")
         }
-    if len(found := set(readings.values())) == 1:
+    if len(found := set(parses.values())) == 1:
         return found.pop()
     hours = f"unknown {_remark(text)}".strip()
-    if never_open := tuple(suspicions(hours)):  # as by appointment
-        return Reading(_remark(text), never_open)
-    return Reading(
+    if never_open := tuple(hours_warnings(hours)):  # as by appointment
+        return ParsedHours(_remark(text), never_open)
+    return ParsedHours(
         hours, ("cannot be read, so the hours are unknown, and itineraries say so",), is_read=False
     )
 
 
 @lru_cache(maxsize=4096)
-def _readings(text: str) -> dict[str, Reading]:
+def _parses(text: str) -> dict[str, ParsedHours]:
     """By language. Where any language will do, it is under `en`."""
     simple = simplified(text)
     are_years = re.fullmatch(r"\d{4} ?- ?\d{4}", text)  # to the syntax, and times to a person
@@ -59,23 +59,23 @@ def _readings(text: str) -> dict[str, Reading]:
     if _TELEPHONE.fullmatch(simple):
         return {}
     if _is_shut(simple):
-        return {"en": Reading("off", tuple(suspicions("off")))}
-    if found := _everyday(simple):
-        return {code: Reading(hours, tuple(suspicions(hours))) for code, hours in found.items()}
+        return {"en": ParsedHours("off", tuple(hours_warnings("off")))}
+    if found := _free_text(simple):
+        return {code: ParsedHours(hours, tuple(hours_warnings(hours))) for code, hours in found.items()}
     if not are_years and is_standard(repaired := _repaired(text)) and len(repaired) <= LONGEST_HOURS:
         return {"en": _standard(repaired)}
     return _in_part(text)
 
 
-def _standard(text: str) -> Reading:
+def _standard(text: str) -> ParsedHours:
     rules, reasons = read_rules(text)
     settled = _with_afternoons(rules)
     reasons = [reason for reason in reasons if reason != SPACED_LIST]  # too common to speak of
     if not reasons and settled == rules:
-        return Reading(text, tuple(suspicions(text)))
+        return ParsedHours(text, tuple(hours_warnings(text)))
     hours = write_rules(settled)
     hours = hours if len(hours) <= LONGEST_HOURS and is_standard(hours) else text
-    return Reading(hours, (*(f"is mended, as {reason}" for reason in reasons), *suspicions(hours)))
+    return ParsedHours(hours, (*(f"is mended, as {reason}" for reason in reasons), *hours_warnings(hours)))
 
 
 def _with_afternoons(rules: tuple[Rule, ...]) -> tuple[Rule, ...]:
@@ -83,7 +83,7 @@ def _with_afternoons(rules: tuple[Rule, ...]) -> tuple[Rule, ...]:
     found = [[re.fullmatch(r"(\d+):(\d+)-(\d+):(\d+)", span) for span in rule.spans] for rule in rules]
     if not all(map(all, found)):
         return rules
-    spans = [[(Clock(s[1], int(s[2])), Clock(s[3], int(s[4]))) for s in each if s] for each in found]
+    spans = [[(ClockTime(s[1], int(s[2])), ClockTime(s[3], int(s[4]))) for s in each if s] for each in found]
     if not is_twelve_hour([clock for each in spans for span in each for clock in span]):
         return rules
     return tuple(
@@ -110,7 +110,7 @@ def _names_times(clause: str) -> bool:
     return has_weekday or bool(re.search(r"\d[:h]\d|\d ?[ap]m\b", clause))
 
 
-def _everyday(simple: str) -> dict[str, str]:
+def _free_text(simple: str) -> dict[str, str]:
     """English comes first, then each other language alone, then each mixed with English."""
     english, *others = language_codes()
     for group in ([(english,)], [(code,) for code in others], [(english, code) for code in others]):
@@ -144,7 +144,7 @@ def _repaired(text: str) -> str:
     return "".join(parts).strip("; ")
 
 
-def _in_part(text: str) -> dict[str, Reading]:
+def _in_part(text: str) -> dict[str, ParsedHours]:
     """The clauses that can be read, with their times marked as unsure."""
     parts = _CLAUSE_END.split(text)
     if len(parts) > 2 * _MOST_CLAUSES:
@@ -152,16 +152,16 @@ def _in_part(text: str) -> dict[str, Reading]:
     unread = [index for index in range(0, len(parts), 2) if not _is_readable(simplified(parts[index]))]
     rest = ", ".join(parts[index].strip() for index in unread)
     kept = "".join(";" if index in unread else part for index, part in enumerate(parts))
-    return dict(_as_unsure(_everyday(simplified(kept)), rest)) if unread else {}
+    return dict(_as_unsure(_free_text(simplified(kept)), rest)) if unread else {}
 
 
-def _as_unsure(found: dict[str, str], rest: str) -> Iterator[tuple[str, Reading]]:
+def _as_unsure(found: dict[str, str], rest: str) -> Iterator[tuple[str, ParsedHours]]:
     warning = f'is read without "{rest[:_LONGEST_REMARK]}", so itineraries say that the hours are unknown'
     for code, hours in found.items():
         rules = read_rules(hours).rules
         hours = write_rules([rule._replace(state=rule.state or "unknown") for rule in rules])
         if any(rule.days or rule.spans for rule in rules) and len(hours) <= LONGEST_HOURS:
-            yield code, Reading(hours, (warning,))
+            yield code, ParsedHours(hours, (warning,))
 
 
 def _is_readable(clause: str) -> bool:

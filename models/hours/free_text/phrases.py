@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from .clocks import CLOCK, Clock, Span, read_clock
+from .clocks import CLOCK, ClockTime, Span, read_clock
 from .tokenizer import Token
 
 DAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-ALL_DAY = Clock("00", 0, "24"), Clock("24", 0, "24")
+ALL_DAY = ClockTime("00", 0, "24"), ClockTime("24", 0, "24")
 # `Apr-Oct 9-17` has no 9 October in it, and `9-17 Apr-Oct` no 17 April.
 _PHRASE = re.compile(
     r"(?P<season>ON-ON(?![HKa])|NO-NO|ON-N(?=[CT]|[,;&]|\Z)|N-NO(?=[CT,;&]|\Z)|O-O|ON(?![-HKa])|NO|O(?!-D(?!-D)))"

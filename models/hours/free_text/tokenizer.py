@@ -47,7 +47,7 @@ class Token(NamedTuple):
     """A day or a month counts from 0. A number or a time is its hour's digits and its minutes."""
 
 
-class Language(NamedTuple):
+class Lexicon(NamedTuple):
     words: dict[str, Token]
     lengths: dict[str, list[int]]
     """Of the words that start with each character, longest first."""
@@ -79,7 +79,7 @@ def language_codes() -> list[str]:
 
 
 @cache
-def language(*codes: str) -> Language:
+def language(*codes: str) -> Lexicon:
     """The words of some languages. Where they clash, the later one's count."""
     words: dict[str, Token] = {}
     day_or_month = {}
@@ -94,7 +94,7 @@ def language(*codes: str) -> Language:
     for word in words:
         lengths.setdefault(word[0], set()).add(len(word))
     ordered = {first: sorted(sizes, reverse=True) for first, sizes in lengths.items()}
-    return Language(words, ordered, day_or_month, vocabulary()[codes[-1]].get("unspaced", False))
+    return Lexicon(words, ordered, day_or_month, vocabulary()[codes[-1]].get("unspaced", False))
 
 
 @cache
@@ -108,17 +108,17 @@ def phrases(key: str) -> re.Pattern[str]:
     )
 
 
-def tokens(text: str, tongue: Language) -> list[Token] | None:
+def tokens(text: str, lexicon: Lexicon) -> list[Token] | None:
     """Of simplified text. None if it has a word that the language lacks."""
     found: list[Token] = []
     either_way, at = [], 0
     while at < len(text):
-        if word := _word_at(text, at, tongue):
-            token, at = tongue.words[word], at + len(word)
+        if word := _word_at(text, at, lexicon):
+            token, at = lexicon.words[word], at + len(word)
             if word == "am" and "pm" in text and found and found[-1].kind in "NT":
                 token = Token("a", "am")  # in German it is otherwise `on`
-            if word in tongue.day_or_month:
-                either_way.append((len(found), tongue.day_or_month[word]))
+            if word in lexicon.day_or_month:
+                either_way.append((len(found), lexicon.day_or_month[word]))
         elif number := _NUMBER.match(text, at):
             hour, minutes, at = number[1] or number[3] or number[5], number[2] or number[4], number.end()
             if number[4] and int(number[4]) % 5 and number[4] != "59":
@@ -141,12 +141,12 @@ def tokens(text: str, tongue: Language) -> list[Token] | None:
     return found
 
 
-def _word_at(text: str, at: int, tongue: Language) -> str | None:
-    for length in tongue.lengths.get(text[at], ()):
+def _word_at(text: str, at: int, lexicon: Lexicon) -> str | None:
+    for length in lexicon.lengths.get(text[at], ()):
         word, after = text[at : at + length], text[at + length : at + length + 1]
-        runs_on = word[-1].isalpha() and after.isalpha() and not tongue.is_unspaced
+        runs_on = word[-1].isalpha() and after.isalpha() and not lexicon.is_unspaced
         if (
-            word in tongue.words
+            word in lexicon.words
             and not runs_on
             and not (word[-1].isdigit() and after and after in "0123456789:.")
         ):

@@ -12,7 +12,7 @@ from ..rules import WEEKDAY, Rule, are_apart, fixed_span, read_rules
 _A_WEEK = date(2024, 1, 1), date(2024, 1, 7)
 
 
-def suspicions(hours: str) -> Iterator[str]:
+def hours_warnings(hours: str) -> Iterator[str]:
     """Each goes on from the quoted hours."""
     rules = read_rules(hours).rules
     states = {state_of(rule, len(rules) == 1) for rule in rules}
@@ -35,7 +35,7 @@ def suspicions(hours: str) -> Iterator[str]:
             break
     for earlier, later in combinations(rules, 2):
         if (
-            later.joint == ";"
+            later.separator == ";"
             and later.state != "off"
             and earlier.state != "off"
             and _cancels(earlier, later)

@@ -10,9 +10,9 @@ from .search_state import (
     Count,
     EvaluatorName,
     Samples,
-    Walk,
+    SearchState,
     chosen_evaluator,
-    make_walk,
+    make_state,
     next_pair,
     restart,
     search,
@@ -21,21 +21,21 @@ from .search_state import (
 
 
 @kernel
-def advance(problem: Problem, evaluator: Evaluator, walk: Walk, count: int) -> None:
-    at, customers = walk.cursor[0], len(walk.tour) - 2
+def advance(problem: Problem, evaluator: Evaluator, state: SearchState, count: int) -> None:
+    at, customers = state.cursor[0], len(state.tour) - 2
     for _ in range(count):
         # A reversal that begins beyond the horizon cannot change the value.
         if next_pair(at, 1, customers) and at.i <= at.horizon:
-            two_opt(walk.neighbour, walk.tour, at.i, at.j)
+            two_opt(state.neighbour, state.tour, at.i, at.j)
             to_beat = at.value + 1e-12 * abs(at.value)
-            if extract(evaluator, walk.neighbour, to_beat)[1] > to_beat:
-                copy_into(walk.tour, walk.neighbour)
-                settle(problem, evaluator, walk)
+            if extract(evaluator, state.neighbour, to_beat)[1] > to_beat:
+                copy_into(state.tour, state.neighbour)
+                settle(problem, evaluator, state)
                 at.moves += 1
         elif at.moves:
             at.i = at.moves = 0
         else:
-            restart(problem, evaluator, walk, 0)
+            restart(problem, evaluator, state, 0)
 
 
 def run(
@@ -51,4 +51,4 @@ def run(
     nearest: Count = 2,
 ) -> Solution:
     chosen = chosen_evaluator(problem, evaluator, samples, tolerance, stratified)
-    return search(advance, problem, chosen, make_walk(problem, seed, nearest), stop, start)
+    return search(advance, problem, chosen, make_state(problem, seed, nearest), stop, start)

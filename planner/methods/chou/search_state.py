@@ -32,7 +32,7 @@ _REAL = ["value", "to_beat", "record", "route_minutes"]
 _CURSOR = np.dtype([(name, np.int64) for name in _WHOLE] + [(name, np.float64) for name in _REAL])
 
 
-class Walk(NamedTuple):
+class SearchState(NamedTuple):
     tour: Ints
     neighbour: Ints
     incumbent: Ints  # the best neighbour so far
@@ -48,33 +48,33 @@ class Walk(NamedTuple):
     within_route: bool = False  # pivots come from the route and the stop after it alone
 
 
-Steps = Callable[[Problem, Evaluator, Walk, int], None]  # looks at that many neighbours
+Steps = Callable[[Problem, Evaluator, SearchState, int], None]  # looks at that many neighbours
 
 
 @kernel(forceinline=False)
-def settle(problem: Problem, evaluator: Evaluator, walk: Walk) -> bool:
+def settle(problem: Problem, evaluator: Evaluator, state: SearchState) -> bool:
     """Evaluates the current tour, and says whether its route sets a record by the exact value."""
-    at = walk.cursor[0]
-    at.stops, at.value, at.horizon = extract(evaluator, walk.tour, -math.inf)
-    copy_into(walk.route, walk.tour)
+    at = state.cursor[0]
+    at.stops, at.value, at.horizon = extract(evaluator, state.tour, -math.inf)
+    copy_into(state.route, state.tour)
     length = at.stops + 2
-    walk.route[length - 1] = len(walk.tour) - 1
-    feasible, _, value = evaluate(problem, walk.route, length)
+    state.route[length - 1] = len(state.tour) - 1
+    feasible, _, value = evaluate(problem, state.route, length)
     if not feasible or value - 1e-12 * abs(value) <= at.record:
         return False
-    copy_into(walk.record, walk.route)
+    copy_into(state.record, state.route)
     at.record, at.record_length = value, length
     return True
 
 
 @kernel(forceinline=False)
-def restart(problem: Problem, evaluator: Evaluator, walk: Walk, kept: int) -> None:
+def restart(problem: Problem, evaluator: Evaluator, state: SearchState, kept: int) -> None:
     """A new tour that keeps the first `kept` stops, and new scenarios to judge it by."""
-    nearest_random_tour(evaluator.travel, walk.tour, kept, walk.nearest, walk.rng)
-    draw_scenarios(evaluator, walk.rng)
-    settle(problem, evaluator, walk)
-    copy_into(walk.incumbent, walk.tour)
-    at = walk.cursor[0]
+    nearest_random_tour(evaluator.travel, state.tour, kept, state.nearest, state.rng)
+    draw_scenarios(evaluator, state.rng)
+    settle(problem, evaluator, state)
+    copy_into(state.incumbent, state.tour)
+    at = state.cursor[0]
     at.i = at.j = at.k = at.way = at.stale = at.in_tail = 0
     at.to_beat = -math.inf
 
@@ -102,29 +102,29 @@ def chosen_evaluator(
     return make_evaluator(problem, THESIS_SAMPLES if samples is None else samples, tolerance, stratified)
 
 
-def make_walk(
+def make_state(
     problem: Problem, seed: int, nearest: int, tenure: int = 0, patience: int = 0, within_route: bool = False
-) -> Walk:
+) -> SearchState:
     tour, neighbour, incumbent, route, record = (np.arange(problem.size) for _ in range(5))
     cursor = np.zeros(1, _CURSOR).view(np.recarray)
     cursor.record = -math.inf
     pivots, tabu_until = np.zeros(3, np.int64), np.zeros(problem.size, np.int64)
     arrays = tour, neighbour, incumbent, pivots, tabu_until, route, record
-    return Walk(*arrays, seeded(seed), cursor, nearest, tenure, patience, within_route)
+    return SearchState(*arrays, seeded(seed), cursor, nearest, tenure, patience, within_route)
 
 
 def search(
-    advance: Steps, problem: Problem, evaluator: Evaluator, walk: Walk, stop: Stop, start: Ints | None
+    advance: Steps, problem: Problem, evaluator: Evaluator, state: SearchState, stop: Stop, start: Ints | None
 ) -> Solution:
     """Runs a search whose iteration is one neighbouring tour."""
     began = perf_counter()
     first = np.array([0, problem.size - 1]) if start is None else start
-    walk.tour[:-1] = np.concatenate([first[:-1], np.delete(walk.tour, first)])
-    at = walk.cursor[0]
+    state.tour[:-1] = np.concatenate([first[:-1], np.delete(state.tour, first)])
+    at = state.cursor[0]
     feasible, _, value = evaluate(problem, first, len(first))
     if feasible:
-        walk.record[: len(first)], at.record, at.record_length = first, value, len(first)
-    restart(problem, evaluator, walk, len(first) - 2)
+        state.record[: len(first)], at.record, at.record_length = first, value, len(first)
+    restart(problem, evaluator, state, len(first) - 2)
 
     # Neighbours differ a hundredfold in cost, so chunks are sized for the dearest and not from the last.
     words = evaluator.present.shape[1]
@@ -133,11 +133,11 @@ def search(
     ends = math.inf if stop.seconds is None else began + stop.seconds
     while done < most and (left := ends - perf_counter()) > 0 and not stop.is_called_off():
         count = int(min(min(left, 0.1) / dearest + 1, most - done))
-        advance(problem, evaluator, walk, count)
+        advance(problem, evaluator, state, count)
         done += count
 
-    walk.tour[:] = walk.incumbent
-    settle(problem, evaluator, walk)
-    route = walk.record[: at.record_length].copy() if at.record_length else np.array([0, problem.size - 1])
+    state.tour[:] = state.incumbent
+    settle(problem, evaluator, state)
+    route = state.record[: at.record_length].copy() if at.record_length else np.array([0, problem.size - 1])
     feasible, _, value = evaluate(problem, route, len(route))
     return Solution(route, value, feasible, done, perf_counter() - began)

@@ -13,11 +13,11 @@ from .search_state import (
     Count,
     EvaluatorName,
     Samples,
+    SearchState,
     Steps,
     Tenure,
-    Walk,
     chosen_evaluator,
-    make_walk,
+    make_state,
     restart,
     search,
     settle,
@@ -25,43 +25,43 @@ from .search_state import (
 
 
 @kernel(allocates=False, forceinline=True)
-def is_tabu(walk: Walk, position: int) -> bool:
-    return walk.tabu_until[walk.tour[position]] > walk.cursor[0].moves
+def is_tabu(state: SearchState, position: int) -> bool:
+    return state.tabu_until[state.tour[position]] > state.cursor[0].moves
 
 
 @kernel(allocates=False, forceinline=True)
-def last_pivot(walk: Walk) -> int:
-    customers = len(walk.tour) - 2
-    return min(walk.cursor[0].stops + 1, customers) if walk.within_route else customers
+def last_pivot(state: SearchState) -> int:
+    customers = len(state.tour) - 2
+    return min(state.cursor[0].stops + 1, customers) if state.within_route else customers
 
 
 @kernel(allocates=False, forceinline=True)
-def consider(evaluator: Evaluator, walk: Walk, i: int, j: int, k: int) -> None:
+def consider(evaluator: Evaluator, state: SearchState, i: int, j: int, k: int) -> None:
     """Keeps the neighbour, which was cut at these positions, if it is the best so far."""
-    at = walk.cursor[0]
-    value = extract(evaluator, walk.neighbour, at.to_beat)[1]
+    at = state.cursor[0]
+    value = extract(evaluator, state.neighbour, at.to_beat)[1]
     if value > at.to_beat:
         at.to_beat = value
-        copy_into(walk.incumbent, walk.neighbour)
-        walk.pivots[0], walk.pivots[1], walk.pivots[2] = walk.tour[i], walk.tour[j], walk.tour[k]
+        copy_into(state.incumbent, state.neighbour)
+        state.pivots[0], state.pivots[1], state.pivots[2] = state.tour[i], state.tour[j], state.tour[k]
 
 
 @kernel(forceinline=False)
-def move(problem: Problem, evaluator: Evaluator, walk: Walk) -> None:
+def move(problem: Problem, evaluator: Evaluator, state: SearchState) -> None:
     """Goes to the best neighbour, even if it is worse, and forbids its pivots."""
-    at = walk.cursor[0]
+    at = state.cursor[0]
     at.moves += 1
     if at.to_beat > -math.inf:
-        for node in walk.pivots:
-            walk.tabu_until[node] = at.moves + walk.tenure
-    copy_into(walk.tour, walk.incumbent)
+        for node in state.pivots:
+            state.tabu_until[node] = at.moves + state.tenure
+    copy_into(state.tour, state.incumbent)
     # Under the same scenarios throughout, the walk soon cycles, and round their optimum at that.
-    draw_scenarios(evaluator, walk.rng)
-    at.stale = 0 if settle(problem, evaluator, walk) else at.stale + 1
+    draw_scenarios(evaluator, state.rng)
+    at.stale = 0 if settle(problem, evaluator, state) else at.stale + 1
     at.i = at.j = at.k = at.way = 0
     at.to_beat = -math.inf
-    if at.stale >= walk.patience:
-        restart(problem, evaluator, walk, 0)
+    if at.stale >= state.patience:
+        restart(problem, evaluator, state, 0)
 
 
 def tabu_method(advance: Steps, tenure_share: float) -> Run:
@@ -84,7 +84,7 @@ def tabu_method(advance: Steps, tenure_share: float) -> Run:
     ) -> Solution:
         chosen = chosen_evaluator(problem, evaluator, samples, tolerance, stratified)
         tenure = max(1, round(tenure_share * (problem.size - 2))) if tenure is None else tenure
-        walk = make_walk(problem, seed, nearest, tenure, patience, pivots == "route")
-        return search(advance, problem, chosen, walk, stop, start)
+        state = make_state(problem, seed, nearest, tenure, patience, pivots == "route")
+        return search(advance, problem, chosen, state, stop, start)
 
     return run

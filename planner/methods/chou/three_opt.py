@@ -6,7 +6,7 @@ from ...jit import kernel
 from ...problem import Problem
 from .evaluators import Evaluator
 from .moves import REVERSE_FIRST, REVERSE_SECOND, SWAP, three_opt
-from .search_state import Walk
+from .search_state import SearchState
 from .tabu import consider, is_tabu, last_pivot, move, tabu_method
 
 
@@ -38,15 +38,15 @@ def is_repeat(at: Any) -> bool:
 
 
 @kernel
-def advance(problem: Problem, evaluator: Evaluator, walk: Walk, count: int) -> None:
-    at = walk.cursor[0]
+def advance(problem: Problem, evaluator: Evaluator, state: SearchState, count: int) -> None:
+    at = state.cursor[0]
     for _ in range(count):
         # Cuts that all lie in the tail leave the route as it is.
-        if not next_cut(at, last_pivot(walk) + 1) or at.i > at.stops + 1:
-            move(problem, evaluator, walk)
-        elif not (is_repeat(at) or is_tabu(walk, at.i) or is_tabu(walk, at.j) or is_tabu(walk, at.k - 1)):
-            three_opt(walk.neighbour, walk.tour, at.i, at.j, at.k, at.way)
-            consider(evaluator, walk, at.i, at.j, at.k - 1)
+        if not next_cut(at, last_pivot(state) + 1) or at.i > at.stops + 1:
+            move(problem, evaluator, state)
+        elif not (is_repeat(at) or is_tabu(state, at.i) or is_tabu(state, at.j) or is_tabu(state, at.k - 1)):
+            three_opt(state.neighbour, state.tour, at.i, at.j, at.k, at.way)
+            consider(evaluator, state, at.i, at.j, at.k - 1)
 
 
 run = tabu_method(advance, tenure_share=0.01)

@@ -8,7 +8,7 @@ from ...jit import kernel
 from ...problem import Problem
 from .evaluators import Evaluator, travel_from
 from .moves import copy_into, two_opt
-from .search_state import Walk, next_pair, settle
+from .search_state import SearchState, next_pair, settle
 from .tabu import consider, is_tabu, last_pivot, move, tabu_method
 
 _LEAST_TRAVEL_WEIGHT = 1e-9  # where travel is free, the shorter tail is still the better
@@ -44,8 +44,8 @@ def _is_promising(evaluator: Evaluator, tour: Ints, at: Any) -> bool:
 
 
 @kernel(allocates=False, forceinline=False)
-def _begin_tail(evaluator: Evaluator, walk: Walk) -> None:
-    at, tour = walk.cursor[0], walk.tour
+def _begin_tail(evaluator: Evaluator, state: SearchState) -> None:
+    at, tour = state.cursor[0], state.tour
     at.route_minutes = 0.0
     for stop in range(1, at.stops + 1):
         at.route_minutes += evaluator.travel[tour[stop - 1], tour[stop]] + evaluator.visit[tour[stop]]
@@ -53,31 +53,31 @@ def _begin_tail(evaluator: Evaluator, walk: Walk) -> None:
 
 
 @kernel
-def advance(problem: Problem, evaluator: Evaluator, walk: Walk, count: int) -> None:
+def advance(problem: Problem, evaluator: Evaluator, state: SearchState, count: int) -> None:
     """A step takes the best reversal that begins in or right after the route, then the best in the tail."""
-    at, customers = walk.cursor[0], len(walk.tour) - 2
+    at, customers = state.cursor[0], len(state.tour) - 2
     for _ in range(count):
         if not at.in_tail:
-            if not next_pair(at, 1, last_pivot(walk)) or at.i > at.stops + 1:
+            if not next_pair(at, 1, last_pivot(state)) or at.i > at.stops + 1:
                 at.in_tail = 1
-                move(problem, evaluator, walk)
+                move(problem, evaluator, state)
                 if at.in_tail:  # unless it restarted
-                    _begin_tail(evaluator, walk)
-            elif not (is_tabu(walk, at.i) or is_tabu(walk, at.j)):
-                two_opt(walk.neighbour, walk.tour, at.i, at.j)
-                consider(evaluator, walk, at.i, at.j, at.j)
+                    _begin_tail(evaluator, state)
+            elif not (is_tabu(state, at.i) or is_tabu(state, at.j)):
+                two_opt(state.neighbour, state.tour, at.i, at.j)
+                consider(evaluator, state, at.i, at.j, at.j)
         elif not next_pair(at, at.stops + 1, customers):
-            copy_into(walk.tour, walk.incumbent)
-            if settle(problem, evaluator, walk):
+            copy_into(state.tour, state.incumbent)
+            if settle(problem, evaluator, state):
                 at.stale = 0
             at.i = at.in_tail = 0
             at.to_beat = -math.inf
-        elif _is_promising(evaluator, walk.tour, at):
-            two_opt(walk.neighbour, walk.tour, at.i, at.j)
-            value = tail_value(evaluator, walk.neighbour, at.stops, at.route_minutes)
+        elif _is_promising(evaluator, state.tour, at):
+            two_opt(state.neighbour, state.tour, at.i, at.j)
+            value = tail_value(evaluator, state.neighbour, at.stops, at.route_minutes)
             if value > at.to_beat:
                 at.to_beat = value
-                copy_into(walk.incumbent, walk.neighbour)
+                copy_into(state.incumbent, state.neighbour)
 
 
 run = tabu_method(advance, tenure_share=0.05)

@@ -6,7 +6,17 @@ from ....models.arrays import Ints
 from ...jit import kernel
 from ...problem import Problem
 from ...search.rng import State, below
-from .draft import BUSY, WORTH, Draft, adopt, copy_route, place_in_trial, try_adding, try_dropping, worth_of
+from .draft import (
+    BUSY,
+    FITNESS,
+    Draft,
+    adopt,
+    copy_route,
+    fitness_of,
+    place_in_trial,
+    try_adding,
+    try_dropping,
+)
 
 _BRIDGES = 40  # tries at a way round, where the ends and anchors alone are not feasible
 _SHORT_DAY = 4  # stops, as in Haji et al.'s itineraries
@@ -28,8 +38,8 @@ def _clear(problem: Problem, draft: Draft) -> None:
             trial[k + 1] = problem.anchors[k]
         trial[anchors + 1], trial[-1] = len(problem.prize) - 1, anchors + 2
         for added in range(anchors + 4):
-            adopt(problem, draft, trial, worth_of(problem, draft, trial))
-            if draft.totals[WORTH] > -math.inf or attempt > _BRIDGES:
+            adopt(problem, draft, trial, fitness_of(problem, draft, trial))
+            if draft.totals[FITNESS] > -math.inf or attempt > _BRIDGES:
                 return
             node = below(draft.rng, len(problem.prize))
             if not draft.inside[node] and added < anchors + 3:
@@ -51,21 +61,21 @@ def build(problem: Problem, draft: Draft, count: int, in_order: int) -> float:
     for k in range(in_order):
         listed[order[k]] = False
     trial[length], trial[-1] = len(problem.prize) - 1, length + 1
-    worth = worth_of(problem, draft, trial)
-    if worth > -math.inf:
-        adopt(problem, draft, trial, worth)
+    fitness = fitness_of(problem, draft, trial)
+    if fitness > -math.inf:
+        adopt(problem, draft, trial, fitness)
     else:
         _clear(problem, draft)
-    if draft.totals[WORTH] > -math.inf and draft.route[-1] < len(problem.prize):
+    if draft.totals[FITNESS] > -math.inf and draft.route[-1] < len(problem.prize):
         for level in range(len(draft.ranks)):
             rank = draft.ranks[level]
             for k in range(count + len(draft.stops) if rank > 0 else count):
                 node = order[k] if k < count else draft.stops[k - count]
                 if problem.rank[node] == rank:
-                    worth = try_adding(problem, draft, node)
-                    if worth > -math.inf:
-                        adopt(problem, draft, trial, worth)
-    return draft.totals[WORTH]
+                    fitness = try_adding(problem, draft, node)
+                    if fitness > -math.inf:
+                        adopt(problem, draft, trial, fitness)
+    return draft.totals[FITNESS]
 
 
 @kernel(allocates=False)
@@ -112,9 +122,9 @@ def _improve_from(problem: Problem, draft: Draft, i: int, thorough: bool) -> boo
                 for k in range(i, j + 1):
                     turn = k - i + (1 if move == 1 else j - i)
                     trial[k] = route[i + j - k if move == 0 else i + turn % (j - i + 1)]
-                worth = worth_of(problem, draft, trial)
-                if worth > draft.totals[WORTH] or (worth == draft.totals[WORTH] and not thorough):
-                    adopt(problem, draft, trial, worth)
+                fitness = fitness_of(problem, draft, trial)
+                if fitness > draft.totals[FITNESS] or (fitness == draft.totals[FITNESS] and not thorough):
+                    adopt(problem, draft, trial, fitness)
                     return True
     return False
 
@@ -125,12 +135,12 @@ def reorder(problem: Problem, draft: Draft, thorough: bool) -> None:
 
     If `thorough`, it tries every such move and every drop, and makes those that raise the worth.
     """
-    improved = draft.totals[WORTH] > -math.inf
+    improved = draft.totals[FITNESS] > -math.inf
     while improved:
         improved = False
         for i in range(draft.route[-1] - 2, 0, -1):
             improved |= _improve_from(problem, draft, i, thorough)
-            worth = try_dropping(problem, draft, i) if thorough else -math.inf
-            if worth > draft.totals[WORTH]:
-                adopt(problem, draft, draft.trial, worth)
+            fitness = try_dropping(problem, draft, i) if thorough else -math.inf
+            if fitness > draft.totals[FITNESS]:
+                adopt(problem, draft, draft.trial, fitness)
                 improved = True

@@ -18,7 +18,7 @@ from ...search.schedule import evaluate, interpolate, step
 Objective = Literal["score", "rating"]
 
 SCORE, RATING, EFFORT = range(3)
-WORTH, BEST, BUSY, SPENT = range(4)  # entries of `Draft.totals`
+FITNESS, BEST, BUSY, SPENT = range(4)  # entries of `Draft.totals`
 
 
 class Draft(NamedTuple):
@@ -38,7 +38,7 @@ class Draft(NamedTuple):
     rng: State
     objective: int
     effort: Floats  # of each leg, for EFFORT
-    rank_worth: float
+    rank_weight: float
 
 
 @kernel(allocates=False, forceinline=True)
@@ -85,7 +85,7 @@ def total_effort(problem: Problem, effort: Floats, route: Ints, length: int) -> 
 
 
 @kernel(allocates=False)
-def worth_of(problem: Problem, draft: Draft, route: Ints) -> float:
+def fitness_of(problem: Problem, draft: Draft, route: Ints) -> float:
     length = route[-1]
     feasible, rank, objective = evaluate(problem, route, length)
     if not feasible:
@@ -95,17 +95,17 @@ def worth_of(problem: Problem, draft: Draft, route: Ints) -> float:
     elif draft.objective == EFFORT:
         # Every place is wanted, so one more outweighs any effort, which is at most 3 a leg.
         objective = 3.0 * len(route) * length - total_effort(problem, draft.effort, route, length)
-    return rank * draft.rank_worth + objective
+    return rank * draft.rank_weight + objective
 
 
 @kernel(allocates=False)
-def adopt(problem: Problem, draft: Draft, route: Ints, worth: float) -> None:
+def adopt(problem: Problem, draft: Draft, route: Ints, fitness: float) -> None:
     """Makes this the route in hand, and the best if it is."""
     for k in range(draft.route[-1]):
         draft.inside[draft.route[k]] = False
     copy_route(route, draft.route)
-    if worth > draft.totals[BEST]:
-        draft.totals[BEST] = worth
+    if fitness > draft.totals[BEST]:
+        draft.totals[BEST] = fitness
         copy_route(route, draft.best)
     length, place, leave, busy, spent = route[-1], 0, problem.depart, 0.0, 0.0
     draft.inside[0], draft.leave[0] = True, leave
@@ -128,7 +128,7 @@ def adopt(problem: Problem, draft: Draft, route: Ints, worth: float) -> None:
             latest = min(latest, problem.windows[last_window, CLOSES])
         draft.latest[k] = latest
         latest -= draft.detours[k]
-    draft.totals[WORTH], draft.totals[BUSY], draft.totals[SPENT] = worth, busy, spent
+    draft.totals[FITNESS], draft.totals[BUSY], draft.totals[SPENT] = fitness, busy, spent
 
 
 @kernel(allocates=False, forceinline=True)
@@ -175,9 +175,9 @@ def try_adding(problem: Problem, draft: Draft, node: int) -> float:
         if best < 0:
             return -math.inf
         place_in_trial(draft, node, best)
-        worth = worth_of(problem, draft, draft.trial)
-        if worth > -math.inf:
-            return worth
+        fitness = fitness_of(problem, draft, draft.trial)
+        if fitness > -math.inf:
+            return fitness
         detours[best] = math.inf
 
 
@@ -187,7 +187,7 @@ def try_dropping(problem: Problem, draft: Draft, position: int) -> float:
     for k in range(route[-1] - 1):
         trial[k] = route[k + (k >= position)]
     trial[-1] = route[-1] - 1
-    return worth_of(problem, draft, trial)
+    return fitness_of(problem, draft, trial)
 
 
 def make_draft(problem: Problem, rng: State, objective: int, effort: Floats | None = None) -> Draft:
@@ -223,5 +223,5 @@ def make_draft(problem: Problem, rng: State, objective: int, effort: Floats | No
         rng=rng,
         objective=objective,
         effort=np.zeros((0, 0)) if effort is None else effort,
-        rank_worth=float(8 * span or 1),
+        rank_weight=float(8 * span or 1),
     )

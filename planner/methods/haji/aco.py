@@ -13,7 +13,17 @@ from ...search.rng import uniform
 from ...search.schedule import gain, step
 from ...search.stopping import Advance
 from ..common.building import build_at_random
-from ..common.draft import BEST, WORTH, Draft, adopt, copy_route, detour, is_anchor, place_in_trial, worth_of
+from ..common.draft import (
+    BEST,
+    FITNESS,
+    Draft,
+    adopt,
+    copy_route,
+    detour,
+    fitness_of,
+    is_anchor,
+    place_in_trial,
+)
 from ..common.running import adaptive_method, warm_up_with
 
 _ANTS_DONE, _ROUND_BEST, _DEPOSIT = range(3)  # entries of `tally`
@@ -57,9 +67,9 @@ def _walk(problem: Problem, draft: Draft, colony: _Colony) -> None:
             if node == ahead:
                 break
             place_in_trial(draft, node, gap)
-            worth = worth_of(problem, draft, draft.trial)
-            if worth > -math.inf:
-                adopt(problem, draft, draft.trial, worth)
+            fitness = fitness_of(problem, draft, draft.trial)
+            if fitness > -math.inf:
+                adopt(problem, draft, draft.trial, fitness)
                 break
             total, appeal[node] = max(0.0, total - appeal[node]), 0
         gap += 1
@@ -88,14 +98,14 @@ def _advance(problem: Problem, draft: Draft, colony: _Colony, adaptive: bool, co
             tally[_DEPOSIT] = _FIRST_DEPOSIT
         if build_at_random(problem, draft, False) > -math.inf:
             _walk(problem, draft, colony)
-        if totals[WORTH] > tally[_ROUND_BEST]:
-            tally[_ROUND_BEST] = totals[WORTH]
+        if totals[FITNESS] > tally[_ROUND_BEST]:
+            tally[_ROUND_BEST] = totals[FITNESS]
             copy_route(draft.route, colony.round_best)
         tally[_ANTS_DONE] += 1
         if tally[_ANTS_DONE] % _ANTS == 0:
             # Only proportions matter, so growing the deposits is the same as evaporating every trail.
             tally[_DEPOSIT] /= _PERSISTENCE
-            ranks = draft.rank_worth * np.rint(totals[BEST] / draft.rank_worth)
+            ranks = draft.rank_weight * np.rint(totals[BEST] / draft.rank_weight)
             if tally[_ROUND_BEST] > -math.inf and tally[_ROUND_BEST] > ranks:
                 share = (tally[_ROUND_BEST] - ranks) / (totals[BEST] - ranks)
                 _lay(problem, pheromone, colony.round_best, tally[_DEPOSIT] * share)

@@ -11,7 +11,7 @@ from ...problem import Problem
 from ...search.rng import uniform
 from ...search.stopping import Advance
 from ..common.building import build_at_random, free_share, reorder
-from ..common.draft import BEST, WORTH, Draft, adopt, try_adding, try_dropping
+from ..common.draft import BEST, FITNESS, Draft, adopt, try_adding, try_dropping
 from ..common.running import adaptive_method, warm_up_with
 
 _TENURE, _STALE, _RUN_BEST, _MOVES = range(4)  # entries of `tally`
@@ -24,17 +24,17 @@ _PATIENCE = 50
 def _best_move(problem: Problem, draft: Draft, until: Floats, tally: Floats, adding: bool) -> int:
     """The node to add or the position to drop, or -1. An addition that only undoes a drop is no move."""
     route, chosen, most, fresh = draft.route, -1, -math.inf, False
-    now = draft.totals[WORTH]
-    penalty = _PENALTY * abs(now - draft.rank_worth * np.rint(now / draft.rank_worth)) / tally[_TENURE]
+    now = draft.totals[FITNESS]
+    penalty = _PENALTY * abs(now - draft.rank_weight * np.rint(now / draft.rank_weight)) / tally[_TENURE]
     for k in range(1, len(problem.prize) - 1 if adding else route[-1] - 1):
-        worth = try_adding(problem, draft, k) if adding else try_dropping(problem, draft, k)
+        fitness = try_adding(problem, draft, k) if adding else try_dropping(problem, draft, k)
         tabu = until[k if adding else route[k]] - tally[_MOVES]
-        if tabu > 0 and worth <= draft.totals[BEST]:
-            worth -= penalty * tabu
-        elif worth > -math.inf:
+        if tabu > 0 and fitness <= draft.totals[BEST]:
+            fitness -= penalty * tabu
+        elif fitness > -math.inf:
             fresh = True
-        if worth > most:
-            chosen, most = k, worth
+        if fitness > most:
+            chosen, most = k, fitness
     return chosen if fresh or not adding else -1
 
 
@@ -46,12 +46,12 @@ def _advance(
     for _ in range(count):
         tally[_MOVES] += 1
         tally[_STALE] += 1
-        if totals[WORTH] == -math.inf or tally[_STALE] > _PATIENCE:
+        if totals[FITNESS] == -math.inf or tally[_STALE] > _PATIENCE:
             build_at_random(problem, draft, True)
             reorder(problem, draft, False)
-            tally[_STALE], tally[_RUN_BEST] = 0, totals[WORTH]
+            tally[_STALE], tally[_RUN_BEST] = 0, totals[FITNESS]
             continue
-        before, adding = totals[WORTH], uniform(draft.rng) < free_share(problem, draft)
+        before, adding = totals[FITNESS], uniform(draft.rng) < free_share(problem, draft)
         move = _best_move(problem, draft, until, tally, adding)
         if move < 0:
             adding = not adding
@@ -59,20 +59,20 @@ def _advance(
         if move < 0:
             continue
         node = move if adding else draft.route[move]
-        worth = try_adding(problem, draft, move) if adding else try_dropping(problem, draft, move)
-        adopt(problem, draft, draft.trial, worth)
+        fitness = try_adding(problem, draft, move) if adding else try_dropping(problem, draft, move)
+        adopt(problem, draft, draft.trial, fitness)
         reorder(problem, draft, False)
         if adaptive:
-            tally[_TENURE] = min(_LONGEST, max(1, tally[_TENURE] + (-1 if totals[WORTH] > before else 1)))
-        if totals[WORTH] > tally[_RUN_BEST]:
-            tally[_STALE], tally[_RUN_BEST] = 0, totals[WORTH]
+            tally[_TENURE] = min(_LONGEST, max(1, tally[_TENURE] + (-1 if totals[FITNESS] > before else 1)))
+        if totals[FITNESS] > tally[_RUN_BEST]:
+            tally[_STALE], tally[_RUN_BEST] = 0, totals[FITNESS]
             tally[_TENURE] = 1 if adaptive else _FIXED
         until[node] = tally[_MOVES] + 1 + tally[_TENURE]
 
 
 def _start(problem: Problem, draft: Draft, adaptive: bool) -> Advance:
     until = np.zeros(problem.size)  # the move at which each node stops being tabu
-    tally = np.array([_FIXED, 0, draft.totals[WORTH], 0])
+    tally = np.array([_FIXED, 0, draft.totals[FITNESS], 0])
     return partial(_advance, problem, draft, until, tally, adaptive)
 
 

@@ -15,7 +15,7 @@ from ...problem import Problem
 from ...search.rng import below, uniform
 from ...search.stopping import Advance
 from ..common.building import build, build_at_random
-from ..common.draft import WORTH, Draft, copy_route
+from ..common.draft import FITNESS, Draft, copy_route
 from ..common.running import adaptive_method, warm_up_with
 
 _BORN, _RATE, _MUTATED, _IMPROVED, _STALE = range(5)  # entries of `tally`
@@ -27,22 +27,22 @@ _PATIENCE = 2000
 
 class _Population(NamedTuple):
     routes: Ints  # the parents, then copies of the two that are mating
-    worths: Floats
+    fitnesses: Floats
     tally: Floats
 
 
 @kernel(allocates=False)
 def _admit(draft: Draft, population: _Population) -> None:
     """Puts the route in hand in the place of the least fit parent, if it is fitter and not there already."""
-    worths, worth, weakest, fittest = population.worths, draft.totals[WORTH], 0, True
+    fitnesses, fitness, weakest, fittest = population.fitnesses, draft.totals[FITNESS], 0, True
     for k in range(_PARENTS):
-        if worths[k] == worth:
+        if fitnesses[k] == fitness:
             return
-        fittest &= worth > worths[k]
-        if worths[k] < worths[weakest]:
+        fittest &= fitness > fitnesses[k]
+        if fitnesses[k] < fitnesses[weakest]:
             weakest = k
-    if worth > worths[weakest]:
-        worths[weakest] = worth
+    if fitness > fitnesses[weakest]:
+        fitnesses[weakest] = fitness
         copy_route(draft.route, population.routes[weakest])
     if fittest:
         population.tally[_STALE] = 0
@@ -73,12 +73,12 @@ def _advance(problem: Problem, draft: Draft, population: _Population, adaptive: 
     for _ in range(count):
         if tally[_STALE] > _PATIENCE:
             for k in range(_PARENTS):
-                population.worths[k] = -math.inf
+                population.fitnesses[k] = -math.inf
             tally[_BORN], tally[_RATE], tally[_STALE] = 1, _FIRST_RATE, 0
         tally[_BORN] += 1
         tally[_STALE] += 1
         if tally[_BORN] <= _FOUNDERS:
-            if tally[_BORN] > 1 or draft.totals[WORTH] == -math.inf:  # the first may be the warm start
+            if tally[_BORN] > 1 or draft.totals[FITNESS] == -math.inf:  # the first may be the warm start
                 build_at_random(problem, draft, True)
             _admit(draft, population)
             continue

@@ -12,7 +12,7 @@ from ...problem import Problem
 from ...search.rng import uniform
 from ...search.stopping import Advance
 from ..common.building import build, build_at_random, reorder, shuffle
-from ..common.draft import WORTH, Draft, copy_route
+from ..common.draft import FITNESS, Draft, copy_route
 from ..common.running import adaptive_method, warm_up_with
 
 _MOVES, _IMPROVED_AT = range(2)  # entries of `tally`
@@ -26,14 +26,14 @@ class _Swarms(NamedTuple):
     # Each particle's best, then each swarm's: as a route, as a position, and its worth.
     routes: Ints
     visited: Flags
-    worths: Floats
+    fitnesses: Floats
     tally: Ints
 
 
 @kernel(allocates=False)
-def _remember(swarms: _Swarms, slot: int, route: Ints, visited: Flags, worth: float) -> None:
-    if worth > swarms.worths[slot]:
-        swarms.worths[slot] = worth
+def _remember(swarms: _Swarms, slot: int, route: Ints, visited: Flags, fitness: float) -> None:
+    if fitness > swarms.fitnesses[slot]:
+        swarms.fitnesses[slot] = fitness
         copy_route(route, swarms.routes[slot])
         for node in range(len(visited)):
             swarms.visited[slot, node] = visited[node]
@@ -64,35 +64,35 @@ def _move(problem: Problem, draft: Draft, swarms: _Swarms, particle: int, leader
 
 @kernel(allocates=False)
 def _advance(problem: Problem, draft: Draft, swarms: _Swarms, adaptive: bool, count: int) -> None:
-    tally, worths = swarms.tally, swarms.worths
+    tally, fitnesses = swarms.tally, swarms.fitnesses
     for _ in range(count):
         rounds, particle = tally[_MOVES] // _PARTICLES, tally[_MOVES] % _PARTICLES
         leader = _PARTICLES + (particle // _SWARM if adaptive else 0)
         if rounds > 0:
             _move(problem, draft, swarms, particle, leader)
-        elif particle > 0 or draft.totals[WORTH] == -math.inf:  # the first may be the warm start
+        elif particle > 0 or draft.totals[FITNESS] == -math.inf:  # the first may be the warm start
             build_at_random(problem, draft, True)
         reorder(problem, draft, False)
         if rounds == 0:
             for node in range(len(problem.prize)):
                 swarms.chosen[particle, node], swarms.velocity[particle, node] = draft.inside[node], 0
-        _remember(swarms, particle, draft.route, draft.inside, draft.totals[WORTH])
+        _remember(swarms, particle, draft.route, draft.inside, draft.totals[FITNESS])
         tally[_MOVES] += 1
         if particle < _PARTICLES - 1:
             continue
         # The swarms learn only once every particle has moved.
-        record = max(worths[_PARTICLES], worths[_PARTICLES + 1])
+        record = max(fitnesses[_PARTICLES], fitnesses[_PARTICLES + 1])
         for k in range(_PARTICLES):
             for swarm in range(2):
                 if not adaptive or swarm == k // _SWARM or rounds % _SHARING == _SHARING - 1:
-                    _remember(swarms, _PARTICLES + swarm, swarms.routes[k], swarms.visited[k], worths[k])
-            if worths[k] > record:
+                    _remember(swarms, _PARTICLES + swarm, swarms.routes[k], swarms.visited[k], fitnesses[k])
+            if fitnesses[k] > record:
                 tally[_IMPROVED_AT] = rounds
         if rounds > tally[_IMPROVED_AT] + _PATIENCE:
             tally[_MOVES] = tally[_IMPROVED_AT] = 0
-            draft.totals[WORTH] = -math.inf
-            for k in range(len(worths)):
-                worths[k] = -math.inf
+            draft.totals[FITNESS] = -math.inf
+            for k in range(len(fitnesses)):
+                fitnesses[k] = -math.inf
 
 
 def _start(problem: Problem, draft: Draft, adaptive: bool) -> Advance:
@@ -101,7 +101,7 @@ def _start(problem: Problem, draft: Draft, adaptive: bool) -> Advance:
         velocity=np.zeros((_PARTICLES, problem.size)),
         routes=np.tile(draft.best, (_PARTICLES + 2, 1)),
         visited=np.zeros((_PARTICLES + 2, problem.size), np.bool_),
-        worths=np.full(_PARTICLES + 2, -math.inf),
+        fitnesses=np.full(_PARTICLES + 2, -math.inf),
         tally=np.zeros(2, np.int64),
     )
     return partial(_advance, problem, draft, swarms, adaptive)

@@ -11,7 +11,7 @@ from ...problem import Problem
 from ...search.rng import below, uniform
 from ...search.stopping import Advance
 from ..common.building import build_at_random, free_share, reorder
-from ..common.draft import BEST, WORTH, Draft, adopt, try_adding, try_dropping
+from ..common.draft import BEST, FITNESS, Draft, adopt, try_adding, try_dropping
 from ..common.running import adaptive_method, warm_up_with
 
 _SAMPLES, _LAST, _HOTTEST, _HEAT, _ACCEPTED, _REJECTED = range(6)  # entries of `tally`
@@ -25,9 +25,9 @@ _COOL, _FROZEN = 0.375, 0.025
 @kernel(allocates=False)
 def _calibrate(problem: Problem, draft: Draft, tally: Floats) -> None:
     """Adds one random route to the mean difference that sets the first temperature."""
-    worth = build_at_random(problem, draft, True)
-    if worth > -math.inf:
-        objective = worth - draft.rank_worth * np.rint(worth / draft.rank_worth)
+    fitness = build_at_random(problem, draft, True)
+    if fitness > -math.inf:
+        objective = fitness - draft.rank_weight * np.rint(fitness / draft.rank_weight)
         if tally[_SAMPLES] > 0:
             tally[_HOTTEST] += abs(objective - tally[_LAST]) / _CALIBRATION / 0.6
         tally[_LAST] = objective
@@ -51,12 +51,12 @@ def _advance(problem: Problem, draft: Draft, tally: Floats, adaptive: bool, coun
                 node = 0
                 while draft.inside[node]:
                     node = below(rng, len(problem.prize))
-                worth = try_adding(problem, draft, node)
+                fitness = try_adding(problem, draft, node)
             else:
-                worth = try_dropping(problem, draft, 1 + below(rng, route[-1] - 2))
+                fitness = try_dropping(problem, draft, 1 + below(rng, route[-1] - 2))
             tally[_REJECTED] += 1
-            if worth - totals[WORTH] >= tally[_HOTTEST] * tally[_HEAT] * math.log(1 - uniform(rng)):
-                adopt(problem, draft, draft.trial, worth)
+            if fitness - totals[FITNESS] >= tally[_HOTTEST] * tally[_HEAT] * math.log(1 - uniform(rng)):
+                adopt(problem, draft, draft.trial, fitness)
                 reorder(problem, draft, False)
                 tally[_REJECTED] = 0
                 tally[_ACCEPTED] += 1

@@ -31,7 +31,7 @@ _PATIENCE = 100  # generations
 
 class _Population(NamedTuple):
     genes: Ints  # (2 * size, n - 2)
-    worths: Floats
+    fitnesses: Floats
     ranking: Ints  # rows of `genes`: the parents, fittest first, then their children
     first_later: Ints  # (n + 1,): the nodes that come after node v start here in `later`
     later: Ints
@@ -118,12 +118,17 @@ def _assess(problem: Problem, draft: Draft, population: _Population, row: int) -
         if count == len(genes):
             genes[k] = order[k]
         order[k] = genes[k]
-    population.worths[row] = build(problem, draft, len(genes), len(genes))
+    population.fitnesses[row] = build(problem, draft, len(genes), len(genes))
 
 
 @kernel(allocates=False)
 def _advance(problem: Problem, draft: Draft, population: _Population, count: int) -> None:
-    genes, worths, ranking, tally = population.genes, population.worths, population.ranking, population.tally
+    genes, fitnesses, ranking, tally = (
+        population.genes,
+        population.fitnesses,
+        population.ranking,
+        population.tally,
+    )
     size, places, rng = len(ranking) // 2, genes.shape[1], draft.rng
     for _ in range(count):
         mother, father = select(genes, ranking[:size], population.selection, rng)
@@ -143,13 +148,13 @@ def _advance(problem: Problem, draft: Draft, population: _Population, count: int
             tally[_FILLED] += 1
         if tally[_FILLED] % size:
             continue
-        record = worths[ranking[0]]
+        record = fitnesses[ranking[0]]
         for k in range(1, tally[_FILLED]):
-            while k > 0 and worths[ranking[k]] > worths[ranking[k - 1]]:
+            while k > 0 and fitnesses[ranking[k]] > fitnesses[ranking[k - 1]]:
                 ranking[k], ranking[k - 1] = ranking[k - 1], ranking[k]
                 k -= 1
-        tally[_FILLED], tally[_STALE] = size, 0 if worths[ranking[0]] > record else tally[_STALE] + 1
-        tally[_RISEN] |= worths[ranking[0]] == worths[ranking[size // 2]]
+        tally[_FILLED], tally[_STALE] = size, 0 if fitnesses[ranking[0]] > record else tally[_STALE] + 1
+        tally[_RISEN] |= fitnesses[ranking[0]] == fitnesses[ranking[size // 2]]
         if tally[_STALE] > _PATIENCE:
             tally[_FILLED] = tally[_RISEN] = tally[_STALE] = 0
 
@@ -175,7 +180,7 @@ def run(
     pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
     state = _Population(
         genes=np.tile(np.append(planned, np.setdiff1d(draft.stops, planned)), (2 * size, 1)),
-        worths=np.full(2 * size, -math.inf),
+        fitnesses=np.full(2 * size, -math.inf),
         ranking=np.arange(2 * size),
         first_later=np.searchsorted(pairs[:, 0], np.arange(problem.size + 1)),
         later=pairs[:, 1].copy(),

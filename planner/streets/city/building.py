@@ -11,7 +11,7 @@ import numpy as np
 from ....models.errors import InputError
 from ....models.events.limits import MAX_STREETS_BYTES
 from . import extra
-from .cache import Shelf, digest
+from .cache import DiskCache, digest
 from .city import FORMAT, Array, City, Timetable, pack
 
 MOST_FILE_BYTES = 1 << 30
@@ -37,7 +37,7 @@ def packed_city(streets: Path, feeds: Sequence[Path], show: Say, warn: Say) -> b
             )
         return msgspec.msgpack.encode((packed, warnings))
 
-    packed, warnings = msgspec.msgpack.decode(Shelf(key).fetch("city", build))
+    packed, warnings = msgspec.msgpack.decode(DiskCache(key).fetch("city", build))
     for warning in warnings:
         warn(warning)
     return packed
@@ -82,7 +82,7 @@ def _feed_names(feeds: Sequence[Path]) -> list[str]:
 
 
 def _city(streets: Path, feeds: Sequence[Path], show: Say, warn: Say) -> City:
-    from .footways import Ground, footways_of
+    from .footways import FootwayIndex, footways_of
     from .gtfs import read_stops, read_timetable
     from .gtfs_files import FeedFiles
     from .osm import read_lines
@@ -93,13 +93,13 @@ def _city(streets: Path, feeds: Sequence[Path], show: Say, warn: Say) -> City:
             opened.append((files := FeedFiles(path), *read_stops(files)))
     show(f"Reading the streets of {streets.name}")
     with _about(streets):
-        ground = Ground(footways_of(read_lines(streets)))
+        index = FootwayIndex(footways_of(read_lines(streets)))
     all_stops = np.concatenate([np.zeros((0, 2)), *(points for *_, points in opened)])
-    ground = ground.without_strays(np.nan_to_num(all_stops))
+    index = index.without_strays(np.nan_to_num(all_stops))
     timetables = []
     for path, name, (files, stops, points) in zip(feeds, _feed_names(feeds), opened, strict=True):
         show(f"Reading the timetable of {path.name}")
-        on_map = ground.links(np.nan_to_num(points))[:, 0] >= 0
+        on_map = index.links(np.nan_to_num(points))[:, 0] >= 0
         with _about(path):
             timetables.append(
                 read_timetable(
@@ -107,9 +107,9 @@ def _city(streets: Path, feeds: Sequence[Path], show: Say, warn: Say) -> City:
                 )
             )
     if not timetables:
-        return City(ground.footways, None, np.zeros((0, 3)))
+        return City(index.footways, None, np.zeros((0, 3)))
     timetable = _merged(timetables)
-    return City(ground.footways, timetable, ground.links(timetable.stop_points))
+    return City(index.footways, timetable, index.links(timetable.stop_points))
 
 
 def _merged(parts: Sequence[Timetable]) -> Timetable:

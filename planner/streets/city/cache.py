@@ -33,7 +33,7 @@ def _root() -> Path:
     return Path(os.environ.get("RETOUR_CACHE_DIR") or user_cache_path("retour")) / "streets"
 
 
-class Shelf:
+class DiskCache:
     """A folder of the cache. Opening a new one clears out those that have lain unused for a month."""
 
     def __init__(self, name: str) -> None:

@@ -28,7 +28,7 @@ class Footways(Struct, frozen=True):
     points: Array  # (points, 2): longitude and latitude, in ten-millionths of a degree
 
 
-class Feed(Struct, frozen=True):
+class GtfsFeed(Struct, frozen=True):
     name: str  # that of its file
     timezone: str
     first_day: int  # of any service, as an ordinal
@@ -38,7 +38,7 @@ class Feed(Struct, frozen=True):
 class Timetable(Struct, frozen=True, kw_only=True):
     """The part of some GTFS feeds that lies on the map. Everything goes by its number here."""
 
-    feeds: list[Feed]
+    feeds: list[GtfsFeed]
 
     stop_ids: list[str]
     stop_names: list[str]

@@ -32,7 +32,7 @@ def footways_of(lines: Lines) -> Footways:
     return Footways(ends.astype(np.int32), _to_a_64th(metres), offsets(counts), points[spans(first, counts)])
 
 
-class Ground:
+class FootwayIndex:
     """The footways on a flat map, for finding what is near."""
 
     def __init__(self, footways: Footways) -> None:
@@ -54,7 +54,7 @@ class Ground:
         links[stop] = np.column_stack((edge, np.nan_to_num(along), metres))
         return links
 
-    def without_strays(self, stops: Array) -> "Ground":
+    def without_strays(self, stops: Array) -> "FootwayIndex":
         """Whoever is put on a path that leads nowhere cannot leave it. A real island stays."""
         ways, part = self.footways, _parts(self.footways)
         size = np.bincount(part, ways.metres)
@@ -67,7 +67,7 @@ class Ground:
         linked = self.links(stops)[:, 0].astype(int)
         is_served = np.isin(np.arange(len(size)), part[linked[linked >= 0]])
         is_kept = (gap >= np.where(is_served, _STRAY, _STRAY_UNSERVED))[part]
-        return self if is_kept.all() else Ground(_only(ways, is_kept))
+        return self if is_kept.all() else FootwayIndex(_only(ways, is_kept))
 
 
 def _to_a_64th(metres: Floats) -> Floats:

@@ -9,10 +9,10 @@ import numpy as np
 
 from ....models.arrays import Flags
 from ....models.errors import InputError
-from .city import FORBIDDEN, Array, Feed, Timetable
+from .city import FORBIDDEN, Array, GtfsFeed, Timetable
 from .geometry import UNITS_A_DEGREE, offsets, spans
 from .gtfs_files import FeedFiles, Table, day, degrees, label, numbering, seconds, text, values, whole
-from .gtfs_stop_times import read_calls
+from .gtfs_stop_times import read_stop_times
 
 MOST_CALLS = 40_000_000  # on the map, with the frequencies written out
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
@@ -36,7 +36,7 @@ def read_timetable(
     is_platform = values(stops, "stops.txt", "location_type", whole) == 0
     if len(lost := stops["stop_id"][is_platform & np.isnan(points).any(axis=1)]):
         warn(f"stops.txt: stops with no position are left out: {len(lost):,}, such as {text(lost.iloc[0])!r}")
-    calls = read_calls(files, trips, stops, on_map, warn)
+    calls = read_stop_times(files, trips, stops, on_map, warn)
     trips = trips.iloc[calls.trips]
     if not len(trips):
         raise InputError("none of its trips has two stops on the map; are both files of the same city?")
@@ -51,7 +51,7 @@ def read_timetable(
         raise InputError("by calendar.txt and calendar_dates.txt, its trips run on no day")
     names = zip(routes["route_short_name"], routes["route_long_name"], routes["route_id"], strict=True)
     return Timetable(
-        feeds=[Feed(name, zone, int(min(days)), int(max(days)))],
+        feeds=[GtfsFeed(name, zone, int(min(days)), int(max(days)))],
         stop_ids=list(map(text, stops["stop_id"].iloc[used])),
         stop_names=[
             label(name) or label(id_) for name, id_ in stops.iloc[used][["stop_name", "stop_id"]].values

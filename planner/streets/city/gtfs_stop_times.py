@@ -14,7 +14,7 @@ _NAME = "stop_times.txt"
 _TRIP, _SEQUENCE, _STOP, _ARRIVAL, _DEPARTURE, _RULES = range(6)
 
 
-class Calls(NamedTuple):
+class StopTimes(NamedTuple):
     """Those on the map, of the trips that have two or more there."""
 
     trips: Array  # rows of trips.txt
@@ -26,9 +26,9 @@ class Calls(NamedTuple):
     rules: Array
 
 
-def read_calls(
+def read_stop_times(
     files: FeedFiles, trips: Table, stops: Table, on_map: Flags, warn: Callable[[str], None]
-) -> Calls:
+) -> StopTimes:
     rows = _rows(files, trips, stops, warn)
     rows = rows[np.bincount(rows[:, _TRIP], on_map[rows[:, _STOP]])[rows[:, _TRIP]] > 1]
     rows = rows[np.lexsort((rows[:, _SEQUENCE], rows[:, _TRIP]))]
@@ -54,7 +54,7 @@ def read_calls(
     rows = rows[on_map[rows[:, _STOP]] & ~np.isin(trip, faulty)]
     kept, counts = np.unique(rows[:, _TRIP], return_counts=True)
     times, rules = rows[:, _ARRIVAL : _DEPARTURE + 1], rows[:, _RULES].astype(np.int8)
-    return Calls(kept, starts[kept], offsets(counts), rows[:, _STOP], times, rows[:, _SEQUENCE], rules)
+    return StopTimes(kept, starts[kept], offsets(counts), rows[:, _STOP], times, rows[:, _SEQUENCE], rules)
 
 
 def _rows(files: FeedFiles, trips: Table, stops: Table, warn: Callable[[str], None]) -> Array:

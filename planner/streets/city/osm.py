@@ -49,19 +49,21 @@ def read_lines(path: Path) -> Lines:
             raise InputError(f"its footways have over {MOST_POINTS:,} points; cut it down to the city")
 
     gates: set[int] = set()
-    for thing in _things(path):
-        tags = thing.tags
-        if thing.is_node():
+    for element in _elements(path):
+        tags = element.tags
+        if element.is_node():
             if "barrier" in tags and _is_shut(tags):
-                gates.add(thing.id)
-        elif thing.is_way() and _is_walkable(tags):
-            for line in _open_stretches(thing.nodes, gates):
+                gates.add(element.id)
+        elif element.is_way() and _is_walkable(tags):
+            for line in _open_stretches(element.nodes, gates):
                 add(line)
-        elif thing.is_area() and _is_walkable(tags) and (tags.get("area") == "yes" or not thing.from_way()):
-            for outer in thing.outer_rings():
-                rings = [[(n.ref, n.x, n.y) for n in ring] for ring in (outer, *thing.inner_rings(outer))]
+        elif (
+            element.is_area() and _is_walkable(tags) and (tags.get("area") == "yes" or not element.from_way())
+        ):
+            for outer in element.outer_rings():
+                rings = [[(n.ref, n.x, n.y) for n in ring] for ring in (outer, *element.inner_rings(outer))]
                 squares.append(rings)
-                for ring in () if thing.from_way() else rings:
+                for ring in () if element.from_way() else rings:
                     add(ring)
     if not counts:
         raise InputError("it has no streets or paths to walk on")
@@ -73,7 +75,7 @@ def read_lines(path: Path) -> Lines:
     return Lines(np.array(points).reshape(-1, 3), np.array(counts))
 
 
-def _things(path: Path) -> Iterator[Any]:
+def _elements(path: Path) -> Iterator[Any]:
     """The format is told from the content, as extracts go by many names."""
     with path.open("rb") as file:
         head = file.read(1024)

@@ -24,25 +24,29 @@ class Disruptions:
     def cancelled(self, day: ServiceDay) -> frozenset[int]:
         if day.origin not in self._cancelled:
             trips = [trip for trip, events in self._by_trip.items() if any(it.cancelled for it in events)]
-            news = {run: self._news(day, run) for trip in trips for run in day.runs_of.get(trip, ())}
-            self._cancelled[day.origin] = frozenset(run for run, it in news.items() if it and it.cancelled)
+            events = {run: self._event_for(day, run) for trip in trips for run in day.runs_of.get(trip, ())}
+            self._cancelled[day.origin] = frozenset(run for run, it in events.items() if it and it.cancelled)
         return self._cancelled[day.origin]
 
     def is_late(self, day: ServiceDay, run: int) -> bool:
-        return self._news(day, run) is not None and bool((self.times(day, run) > day.times(run)).any())
+        return self._event_for(day, run) is not None and bool((self.times(day, run) > day.times(run)).any())
 
     def times(self, day: ServiceDay, run: int) -> Ints:
         """As `ServiceDay.times`."""
         planned = day.times(run)
-        if (news := self._news(day, run)) is None:
+        if (event := self._event_for(day, run)) is None:
             return planned
-        if news.cancelled:
+        if event.cancelled:
             return np.full_like(planned, SKIPPED)
         table, calls = day.timetable, day.calls(run)
         sequences = table.call_sequences[calls]
         stops = [table.stop_ids[stop] for stop in table.call_stops[calls].tolist()]
-        delays, is_skipped, place = np.full(planned.shape, news.delay_seconds), np.zeros(len(stops), bool), -1
-        for update in _in_order(news.stops):
+        delays, is_skipped, place = (
+            np.full(planned.shape, event.delay_seconds),
+            np.zeros(len(stops), bool),
+            -1,
+        )
+        for update in _in_order(event.stops):
             if update.stop_sequence is not None:
                 place = int(np.searchsorted(sequences, update.stop_sequence))
                 is_on_map = place < len(stops) and sequences[place] == update.stop_sequence
@@ -59,7 +63,7 @@ class Disruptions:
         times[is_skipped] = SKIPPED
         return times
 
-    def _news(self, day: ServiceDay, run: int) -> TripEvent | None:
+    def _event_for(self, day: ServiceDay, run: int) -> TripEvent | None:
         events = self._by_trip.get(day.timetable.trip_ids[day.trips[run]], ())
         return next((event for event in events if _concerns(event, day, run)), None)
 

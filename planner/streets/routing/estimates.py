@@ -87,7 +87,7 @@ class Estimates:
             return (self.streets.walks.metres(place[:2], self.pois) / 1000).astype("<f4").tobytes()
 
         name = digest("walk", self._name, place[:2])
-        return np.frombuffer(make() if place[2] < 0 else self.streets.shelf.fetch(name, make), "<f4")
+        return np.frombuffer(make() if place[2] < 0 else self.streets.disk_cache.fetch(name, make), "<f4")
 
     def _stops_row(self, origin: Where, day: str, seconds: int) -> Array:
         streets = self.streets
@@ -98,7 +98,7 @@ class Estimates:
 
         name = digest("ride", day, seconds, origin[:2], streets.pace)
         is_kept = origin[2] >= 0 and seconds % 3600 == 0
-        return np.frombuffer(streets.shelf.fetch(name, make) if is_kept else make(), "<u2")
+        return np.frombuffer(streets.disk_cache.fetch(name, make) if is_kept else make(), "<u2")
 
     def _poi_rows(self, origin: Where, times: tuple[tuple[str, int], ...]) -> Array:
         if self._exits is None:

@@ -31,26 +31,26 @@ class Journeys(NamedTuple):
     """For one visitor, who walks `pace` metres a second."""
 
     streets: Streets
-    news: Disruptions
+    disruptions: Disruptions
     pace: float
 
     def best(self, origin: Position, end: Position, ready: int) -> Way | None:
         """With one ride or more. A run that fails a proposal, or is late, is left out of the next."""
         day, best = self.streets.day_at(ready), None
-        barred = self.news.cancelled(day)
+        excluded = self.disruptions.cancelled(day)
         for _ in range(_MOST_TRIES):
-            found = self.streets.proposal(day, origin, end, ready, self.pace, barred)
+            found = self.streets.proposal(day, origin, end, ready, self.pace, excluded)
             if found is None or (best and found[0] >= cost(best)):
                 break
             rides = found[1]
             way, count = self._timed(day, rides, origin, end, ready)
             if count < len(rides):
-                barred |= {rides[count].run}
+                excluded |= {rides[count].run}
                 continue
             best = min(best or way, way, key=cost)
-            if not (late := {ride.run for ride in rides if self.news.is_late(day, ride.run)}):
+            if not (late := {ride.run for ride in rides if self.disruptions.is_late(day, ride.run)}):
                 break
-            barred |= late
+            excluded |= late
         return best
 
     def again(self, way: Way, origin: Position, end: Position, ready: int) -> tuple[Way, bool]:
@@ -78,7 +78,7 @@ class Journeys(NamedTuple):
         """The way, up to the stop of the first ride that cannot be made; and the number of rides in it."""
         table, steps, left_at, name = day.timetable, [], -1, None
         for count, ride in enumerate(rides):
-            times, first = self.news.times(day, ride.run), day.calls(ride.run).start
+            times, first = self.disruptions.times(day, ride.run), day.calls(ride.run).start
             depart, arrive = times.item(ride.board - first, 1), times.item(ride.alight - first, 0)
             board, alight = table.call_stops[[ride.board, ride.alight]].tolist()
             place, spare = _place(day, board), _AT_THE_STOP * int(day.is_loose[ride.run])

@@ -17,7 +17,7 @@ import numpy as np
 
 from ....models.arrays import Floats
 from ....models.journeys import TO_CHANGE
-from ..city.cache import Shelf, digest
+from ..city.cache import DiskCache, digest
 from ..city.city import FORBIDDEN, City, Position
 from ..city.geometry import UNITS_A_DEGREE
 from .service_day import Ride, ServiceDay
@@ -31,11 +31,11 @@ _METRE_A_SECOND = 3.6  # km/h, at which the router's seconds are metres
 _DATE = "2001-01-01"  # any one
 _SPARE = 2  # seconds on each walk, as it is measured again along its shape
 
-Reach = dict[int, float]  # metres on foot, by stop
+StopDistances = dict[int, float]  # metres on foot, by stop
 Access = list[tuple[str, int]]  # the same in seconds, as the router takes it
 
 
-class Walks:
+class WalkRouter:
     def __init__(self, city: City) -> None:
         ways, self._links = city.footways, city.stop_links.tolist()
         self._network = _network(len(self._links), ())
@@ -64,7 +64,7 @@ class Walks:
             return None
         return found and (found[0] + found[1], np.frombuffer(found[2], "<f8", offset=9).reshape(-1, 2))
 
-    def to_stops(self, place: Position) -> Reach:
+    def to_stops(self, place: Position) -> StopDistances:
         try:
             found = self._network.access_stops(*place, _METRE_A_SECOND, LONGEST_TO_A_STOP, PLACE_REACH)
         except ValueError:
@@ -72,10 +72,10 @@ class Walks:
         return {int(stop): metres for stop, metres in found.items()}
 
 
-class Rides:
+class TransitRouter:
     """Of the days that have these runs. Times are seconds from a day's origin; a pace is metres a second."""
 
-    def __init__(self, day: ServiceDay, walks: Walks, pace: float, shelf: Shelf) -> None:
+    def __init__(self, day: ServiceDay, walks: WalkRouter, pace: float, disk_cache: DiskCache) -> None:
         table = day.timetable
         self._day, self._stops = day, len(table.stop_ids)
         self._plain = [(run, calls) for run in range(len(day.trips)) for calls in day.plain_runs(run)]
@@ -86,7 +86,7 @@ class Rides:
             (table.call_stops[calls], table.call_times[calls] + day.offsets[r]) for r, calls in self._plain
         )
         name = digest("network", day.key, version("cafein"))
-        self._network = _loaded(shelf.fetch(name, lambda: _saved(_network(self._stops, trips))))
+        self._network = _loaded(disk_cache.fetch(name, lambda: _saved(_network(self._stops, trips))))
         self._plain = [(run, np.array(calls, np.int32)) for run, calls in self._plain]
         on_foot = {(int(a), int(b)): math.ceil(m / pace) + _SPARE for a, b, m in walks.changes.tolist()}
         changes = {pair: seconds + TO_CHANGE for pair, seconds in on_foot.items()}
@@ -113,9 +113,9 @@ class Rides:
         """The earliest arrival for each number of rides, by runs other than those."""
         if not (start and end):
             return []
-        barred = [name for run in without for name in self._names.get(run, ())]
+        excluded = [name for run in without for name in self._names.get(run, ())]
         found = self._network._route_with_access(
-            start, end, _DATE, _clock(time), MOST_RIDES - 1, exclude_trips=barred, geometries=False
+            start, end, _DATE, _clock(time), MOST_RIDES - 1, exclude_trips=excluded, geometries=False
         )
         rides = [[self._ride(leg) for leg in it["legs"] if leg["type"] == "transit"] for it in found]
         return [(it["arrival_s"], own) for it, own in zip(found, rides, strict=True) if own]
@@ -129,10 +129,10 @@ class Rides:
         return Ride(run, int(calls[board]), int(calls[board + 1 + np.argmax(is_end[board + 1 :])]))
 
 
-def access(reach: Reach, pace: float) -> Access:
+def access(distances: StopDistances, pace: float) -> Access:
     return [
         (intern(str(stop)), math.ceil(metres / pace) + _SPARE if metres > 1 else 0)
-        for stop, metres in reach.items()
+        for stop, metres in distances.items()
     ]
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ....models.arrays import Floats
 from ....models.journeys import Shape, bother
-from ..city.cache import Shelf
+from ..city.cache import DiskCache
 from ..city.city import City, Position
 from ..city.geometry import steps
-from .router import Rides, Walks, access
+from .router import TransitRouter, WalkRouter, access
 from .service_day import Ride, ServiceDay
 from .shapes import course, drawn
 
@@ -24,11 +24,11 @@ class Streets:
 
     def __init__(self, city: City, name: str, zone: ZoneInfo, pace: float) -> None:
         self.timetable, self.zone, self.pace = city.timetable, zone, pace
-        self.shelf = Shelf(name)
-        self.walks = Walks(city)
+        self.disk_cache = DiskCache(name)
+        self.walks = WalkRouter(city)
         transfers = city.timetable.transfers.tolist() if city.timetable else ()
         self.transfers = {(a, b): seconds for a, b, seconds in transfers}
-        self._rides: dict[str, Rides] = {}
+        self._rides: dict[str, TransitRouter] = {}
         self._building = threading.Lock()
         self.day = lru_cache(40)(self._day)
         self.is_on_map = lru_cache(20_000)(self.walks.is_on_map)
@@ -41,9 +41,11 @@ class Streets:
     def day_at(self, time: float) -> ServiceDay:
         return self.day(datetime.fromtimestamp(time, self.zone).date())
 
-    def rides(self, day: ServiceDay) -> Rides:
+    def rides(self, day: ServiceDay) -> TransitRouter:
         with self._building:
-            rides = self._rides.pop(day.key, None) or Rides(day, self.walks, self.pace, self.shelf)
+            rides = self._rides.pop(day.key, None) or TransitRouter(
+                day, self.walks, self.pace, self.disk_cache
+            )
             self._rides[day.key] = rides
             if len(self._rides) > _DAYS_KEPT:
                 del self._rides[next(iter(self._rides))]
@@ -60,11 +62,11 @@ class Streets:
         end: Position,
         ready: int,
         pace: float,
-        barred: frozenset[int],
+        excluded: frozenset[int],
     ) -> tuple[int, list[Ride]] | None:
         """The best rides by the timetable, with their arrival as `cost` counts it."""
         ends = self.access(origin, pace), self.access(end, pace)
-        found = self.rides(day).journeys(*ends, ready - day.origin, barred)
+        found = self.rides(day).journeys(*ends, ready - day.origin, excluded)
         costs = [(day.origin + arrival + bother(len(rides)), rides) for arrival, rides in found]
         return min(costs, key=lambda it: it[0], default=None)
 

@@ -5,16 +5,16 @@ from datetime import date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from ....files.places import Place
+from ....files.places import ListedPlace
 from ....files.places.normalize import fold, tidy
 from ....models.times import HOUR
 from .. import credits
-from ..batch import Batch, FeedError, is_wait, objects, stamp
+from ..batch import FeedBatch, FeedError, is_wait, objects, stamp
 from ..ride_matching import match_rides
 from .lines import line_waits
-from .places import KINDS, position, times, typical_waits, worth
+from .places import KINDS, estimated_fields, hours_fields, position, typical_waits
 from .service import Answer
-from .timetable import Days, park_days, seconds_of, show_day
+from .timetable import DailyHours, park_days, seconds_of, show_day
 
 _STATUSES = {"OPERATING": "open", "DOWN": "down", "CLOSED": "closed", "REFURBISHMENT": "closed"}
 _LINGERS_AFTER = 18 * HOUR  # an entry that has not changed for so long says nothing of today's waits
@@ -25,16 +25,18 @@ Fields = dict[str, Any]
 
 
 class ParkFeed:
-    def __init__(self, region: str | None, own: Sequence[Place] = (), sends_region: bool = True) -> None:
+    def __init__(
+        self, region: str | None, own: Sequence[ListedPlace] = (), sends_region: bool = True
+    ) -> None:
         """The details of the `own` places, such as scores, replace the estimates."""
         self.region = region
         self._own, self._sends_region = own, sends_region
-        self._days: dict[str, Days] = {}  # by park
+        self._days: dict[str, DailyHours] = {}  # by park
         self._longest_waits: dict[str, float] = {}
         self._sent: dict[str, Fields] = {}  # by POI; the region is ""
         self._repeated_at = 0.0
 
-    def translate(self, children: Answer, schedule: Answer, live: Answer, now: float) -> Batch:
+    def translate(self, children: Answer, schedule: Answer, live: Answer, now: float) -> FeedBatch:
         """Of the catalog, it has only what differs from the batches that `sent` has been told of."""
         zone = _zone(children, schedule, live)
         self.region = self.region or fold(tidy(children.get("name"))).replace(" ", "-")[:100] or "park"
@@ -42,7 +44,7 @@ class ParkFeed:
         changed = {poi: min(seconds_of(e.get("lastUpdated"), zone) or now, now) for poi, e in entries.items()}
         # `lastUpdated` is an entry's last change. The newest shows up to when they all hold.
         newest = max(changed.values(), default=now)
-        batch = Batch()
+        batch = FeedBatch()
         self._note_schedule(schedule, zone, now, batch)
         # Answers that were saved on another day speak of that day.
         is_saved = all(day < show_day(now, zone) for days in self._days.values() for day in days)
@@ -63,12 +65,12 @@ class ParkFeed:
         batch.summary = f"{len(catalog)} places in {self.region}"
         return batch
 
-    def sent(self, batch: Batch) -> None:
+    def sent(self, batch: FeedBatch) -> None:
         for event in batch.events:
             if event["type"] in ("region", "poi"):
                 self._sent[event.get("poi", "")] = event | {"time": None}
 
-    def _note_schedule(self, schedule: Answer, zone: ZoneInfo, now: float, batch: Batch) -> None:
+    def _note_schedule(self, schedule: Answer, zone: ZoneInfo, now: float, batch: FeedBatch) -> None:
         parks = {tidy(park.get("id")): park for park in objects(schedule.get("parks"))} | {"": schedule}
         if len(parks) > 2:
             batch.warnings.append(
@@ -85,7 +87,7 @@ class ParkFeed:
             batch.warnings.append("the park has published no hours, so itineraries say that they are unknown")
 
     def _catalog(
-        self, children: Answer, entries: dict[str, Answer], today: date, zone: ZoneInfo, batch: Batch
+        self, children: Answer, entries: dict[str, Answer], today: date, zone: ZoneInfo, batch: FeedBatch
     ) -> dict[str, Fields]:
         listed = {
             tidy(c.get("id")): c
@@ -107,8 +109,8 @@ class ParkFeed:
             catalog[poi] = (
                 {"name": name or poi}
                 | where
-                | worth(kind, self._longest_waits[poi])
-                | times(kind, entry, park, today, zone)
+                | estimated_fields(kind, self._longest_waits[poi])
+                | hours_fields(kind, entry, park, today, zone)
                 | ({"typical_wait": typical} if typical else {})
                 | (own[poi].details if poi in own else {})
             )
@@ -116,7 +118,7 @@ class ParkFeed:
             raise FeedError(f"{tidy(children.get('name'))!r} has no places with a position; is it a park?")
         return catalog
 
-    def _own_places(self, names: dict[str, str], batch: Batch) -> dict[str, Place]:
+    def _own_places(self, names: dict[str, str], batch: FeedBatch) -> dict[str, ListedPlace]:
         if not self._own:
             return {}
         places = {place.poi: place for place in self._own}
@@ -125,7 +127,7 @@ class ParkFeed:
             batch.warnings.append(f"--places: the park has no place called {places[poi].name or poi!r}")
         return {poi: places[own] for poi, own in matched.items()}
 
-    def _add_changes(self, catalog: dict[str, Fields], zone: ZoneInfo, now: float, batch: Batch) -> None:
+    def _add_changes(self, catalog: dict[str, Fields], zone: ZoneInfo, now: float, batch: FeedBatch) -> None:
         events = {"": self._event("region", now, timezone=zone.key)} if self._sends_region else {}
         events |= {poi: self._event("poi", now, poi=poi, **fields) for poi, fields in catalog.items()}
         gone = (poi for poi, event in self._sent.items() if poi not in events and not event.get("removed"))

@@ -5,19 +5,24 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from ..batch import is_number, is_wait, objects
-from .timetable import Days, opening_days, own_slots, seconds_of, show_fields, write_hours
+from .timetable import DailyHours, opening_days, own_slots, seconds_of, show_fields, write_hours
 
 
-class Kind(NamedTuple):
+class KindDefaults(NamedTuple):
     score: float
     minutes: float
 
 
-KINDS = {"ATTRACTION": Kind(1, 10), "SHOW": Kind(1, 20), "RESTAURANT": Kind(0, 45), "HOTEL": Kind(0, 5)}
+KINDS = {
+    "ATTRACTION": KindDefaults(1, 10),
+    "SHOW": KindDefaults(1, 20),
+    "RESTAURANT": KindDefaults(0, 45),
+    "HOTEL": KindDefaults(0, 5),
+}
 _MINUTES_A_POINT, _BEST_SCORE = 15, 6
 
 
-def worth(kind: str, longest_wait: float) -> dict[str, Any]:
+def estimated_fields(kind: str, longest_wait: float) -> dict[str, Any]:
     """What people queue longest for is worth most."""
     usual = KINDS[kind]
     score = usual.score and min(usual.score + longest_wait // _MINUTES_A_POINT, _BEST_SCORE)
@@ -25,7 +30,9 @@ def worth(kind: str, longest_wait: float) -> dict[str, Any]:
     return {"score": score, "visit_minutes": usual.minutes, "tags": [kind.lower()]} | admission
 
 
-def times(kind: str, entry: dict[str, Any], park: Days, today: date, zone: ZoneInfo) -> dict[str, Any]:
+def hours_fields(
+    kind: str, entry: dict[str, Any], park: DailyHours, today: date, zone: ZoneInfo
+) -> dict[str, Any]:
     """`entry` is the place's live one, which is empty where the service has no data."""
     if kind == "HOTEL":
         return {}

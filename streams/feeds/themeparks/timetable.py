@@ -15,7 +15,7 @@ from ....models.hours.periods import joined
 from ....models.times import Moment
 from ..batch import objects
 
-Days = dict[date, list[tuple[float, float]]]
+DailyHours = dict[date, list[tuple[float, float]]]
 """Each day's spans, in minutes from its midnight."""
 
 _LONGEST_PERFORMANCE = 90  # minutes; a longer "performance" is a time to drop in
@@ -31,7 +31,7 @@ class Slot(NamedTuple):
     is_opening: bool
 
 
-def park_days(schedule: Any, zone: ZoneInfo) -> Days:
+def park_days(schedule: Any, zone: ZoneInfo) -> DailyHours:
     """The hours of a day ticket. Early entry and ticketed evenings are not for everybody."""
     entries = (entry for entry in objects(schedule) if entry.get("type") == "OPERATING")
     slots = (_slot(entry.get("openingTime"), entry.get("closingTime"), True, zone) for entry in entries)
@@ -47,8 +47,8 @@ def own_slots(entry: dict[str, Any], zone: ZoneInfo) -> Iterator[Slot]:
             yield slot
 
 
-def opening_days(slots: Iterable[Slot]) -> Days:
-    days: Days = {}
+def opening_days(slots: Iterable[Slot]) -> DailyHours:
+    days: DailyHours = {}
     for slot in slots:
         if slot.is_opening:
             days.setdefault(slot.day, []).append((slot.begin, slot.begin + slot.length))
@@ -74,7 +74,7 @@ def show_day(seconds: float, zone: ZoneInfo) -> date:
     return (datetime.fromtimestamp(seconds, zone) - _NIGHT_ENDS).date()
 
 
-def write_hours(days: Days, state: str = "") -> str:
+def write_hours(days: DailyHours, state: str = "") -> str:
     """As many days as an event has room for. A day that is not named is closed."""
     texts = [
         (day, ",".join(f"{_clock(a)}-{_clock(min(b, 2 * DAY_MINUTES))}" for a, b in joined(spans)))

@@ -48,7 +48,7 @@ def link_id(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()[:24]
 
 
-class Keys:
+class Authenticator:
     """Without a token every caller is the operator, and a link only narrows what its page shows."""
 
     def __init__(self, token: str | None, revoked: Container[str] = ()) -> None:
@@ -57,12 +57,12 @@ class Keys:
     def sign(self, grant: Grant) -> str:
         return self._signed(_base64(msgspec.json.encode(grant if grant.serial else grant[:2])))
 
-    def standing(self, region: str, tour: str | None) -> Grant:
+    def permanent_grant(self, region: str, tour: str | None) -> Grant:
         """The link that never expires. It is the same every time, until it is revoked."""
         grants = (Grant(region, tour, str(number) if number else None) for number in itertools.count())
         return next(grant for grant in grants if link_id(self.sign(grant)) not in self._revoked)
 
-    def fresh(self, region: str, tour: str | None, seconds: int | None) -> Grant:
+    def new_grant(self, region: str, tour: str | None, seconds: int | None) -> Grant:
         expires = None if seconds is None else int(time.time()) + seconds
         return Grant(region, tour, secrets.token_urlsafe(9), expires)
 
@@ -74,14 +74,14 @@ class Keys:
         # Addresses end up in logs and histories, so only a link may travel in one.
         if link := bearer or request.query.get("token"):
             grant = self.verify(link)
-            if lapse := self.lapse(grant):
-                raise Refusal(401, lapse)
+            if reason := self.why_invalid(grant):
+                raise Refusal(401, reason)
             return grant
         if self._token:
             raise Refusal(401, "a token is needed: send `Authorization: Bearer TOKEN`")
         return Grant()
 
-    def lapse(self, grant: Grant) -> str | None:
+    def why_invalid(self, grant: Grant) -> str | None:
         """Why a link no longer opens anything."""
         if grant.expires is not None and time.time() >= grant.expires:
             return "this link has expired"

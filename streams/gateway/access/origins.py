@@ -45,7 +45,7 @@ def is_preflight(request: web.Request) -> bool:
     return request.method == "OPTIONS" and "Access-Control-Request-Method" in request.headers
 
 
-def sharing_headers(request: web.Request, settings: GatewaySettings) -> dict[str, str]:
+def cors_headers(request: web.Request, settings: GatewaySettings) -> dict[str, str]:
     """Those of CORS. Tokens are no cookies, so credentials are never allowed."""
     if not settings.allows(origin := request.headers.get("Origin")):
         return {"Vary": "Origin"} if settings.origins else {}
@@ -61,7 +61,7 @@ def sharing_headers(request: web.Request, settings: GatewaySettings) -> dict[str
     }
 
 
-def safety_headers(settings: GatewaySettings) -> dict[str, str]:
+def security_headers(settings: GatewaySettings) -> dict[str, str]:
     tiles = tiles_origin(settings.tiles_url or "") or ""
     return {
         "Content-Security-Policy": (

@@ -15,7 +15,7 @@ _AN_ADDRESS, _AN_INVITATION = 5, 50  # times a visitor's allowance
 _MOST_CALLERS = 50_000
 
 
-class Throttle:
+class RateLimiter:
     def __init__(self, per_minute: float) -> None:
         self._per_minute = per_minute
         self._empty_at: OrderedDict[object, float] = OrderedDict()  # when each bucket will have drained

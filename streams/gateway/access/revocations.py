@@ -21,7 +21,7 @@ from ...topics import CONNECT_TIMEOUT_MS, kafka, kafka_faults
 log = logging.getLogger(__name__)
 
 LINKS = "links"
-_PATIENCE = 30  # seconds
+_TIMEOUT = 30  # seconds
 
 
 class Revocations:
@@ -55,7 +55,7 @@ class Revocations:
     async def _catch_up(self, consumer: AIOKafkaConsumer, partition: TopicPartition) -> None:
         consumer.assign([partition])
         try:
-            async with asyncio.timeout(_PATIENCE):
+            async with asyncio.timeout(_TIMEOUT):
                 end = (await consumer.end_offsets([partition]))[partition]
                 while await consumer.position(partition) < end:
                     await self._read(consumer)

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 PLANNING = b"planning"
 
 _MOST_WAITING, _LOADING = 20, 300  # previews; seconds for a region
-_DEADLINE, _PATIENCE, _IDLE = 5, 15, 600  # seconds: of a plan, of a caller, and until the process ends
+_DEADLINE, _TIMEOUT, _IDLE = 5, 15, 600  # seconds: of a plan, of a caller, and until the process ends
 _LONGEST_LINE = 1 << 24
 
 
@@ -42,7 +42,7 @@ class Previewer:
         job.add_done_callback(self._forget)
         try:
             # A caller who hangs up must not leave an answer in the pipe for the next one.
-            status, _, body = (await asyncio.wait_for(asyncio.shield(job), _PATIENCE)).partition(b" ")
+            status, _, body = (await asyncio.wait_for(asyncio.shield(job), _TIMEOUT)).partition(b" ")
         except TimeoutError:
             raise Refusal(503, "the planner is starting, or busy; try again") from None
         finally:

@@ -10,17 +10,17 @@ from ..responses import Refusal
 from ..settings import MAX_BATCH_EVENTS, MAX_BODY_BYTES
 
 
-async def read_body(request: web.Request, patience: float) -> bytes:
+async def read_body(request: web.Request, timeout: float) -> bytes:
     too_large = Refusal(413, f"the body is over the limit of {MAX_BODY_BYTES:,} bytes; post it in parts")
     if (request.content_length or 0) > MAX_BODY_BYTES:
         raise too_large
     try:
-        async with asyncio.timeout(patience):
+        async with asyncio.timeout(timeout):
             return (await request.read()).removeprefix(b"\xef\xbb\xbf").strip()
     except web.HTTPRequestEntityTooLarge:
         raise too_large from None
     except TimeoutError:
-        raise Refusal(408, f"the body did not arrive within {patience:g} s") from None
+        raise Refusal(408, f"the body did not arrive within {timeout:g} s") from None
     except web.RequestPayloadError:
         raise Refusal(400, "the body does not match its Content-Encoding or length") from None
 

@@ -14,37 +14,37 @@ from ....models.events import Event, VisitorEvent, encode_event, parse_event
 from ....models.events.limits import REGION_IS_FULL
 from ....models.events.regional import PoiEvent
 from ....models.times import MINUTE
-from ...validation import admit
+from ...validation import validate_record
 from ..access.auth import Grant
-from ..responses import NewTour, Receipt, Refusal, RejectedEvent, answer
+from ..responses import NewTour, Receipt, Refusal, RejectedEvent, json_response
 from ..state.rejections import MOST_SHOWN
 from .bodies import read_body, split_events
 from .links import LIFETIME, link_of
-from .route import REGION, TOUR, Call, Route
+from .route import REGION, TOUR, ApiCall, Route
 from .wishes import read_wishes
 
 # Under the event clock a visitor may stamp events a little ahead of the region's time, to order them.
 VISITOR_LEAD = 5 * MINUTE
 
 
-async def post_events(call: Call) -> web.Response:
+async def post_events(call: ApiCall) -> web.Response:
     """Post one event, an array of them, or JSON lines.
 
     The valid ones are stored even if others are rejected, and posting an event again changes nothing.
     `warnings` name those that are kept, but look like mistakes.
     A tour's link may post that tour's `tour`, `progress` and `erase` events only.
     """
-    records = split_events(await read_body(call.request, call.settings.patience_seconds))
-    call.throttle.charge(call.request, call.grant, len(records) // 10 + sum(map(len, records)) // 50_000)
+    records = split_events(await read_body(call.request, call.settings.client_timeout_seconds))
+    call.rate_limiter.charge(call.request, call.grant, len(records) // 10 + sum(map(len, records)) // 50_000)
     accepted: dict[int, tuple[Event, bytes]] = {}
     errors: dict[int, str] = {}
     clock, is_operator = await call.backend.learn_clock(), call.grant.role == "operator"
     envelope = _cloud_headers(call.request)
     for index, record in enumerate(records):
         try:
-            event = admit(record, clock, envelope)
+            event = validate_record(record, clock, envelope)
             if clock == "event" and is_operator:
-                await call.backend.timeline.admit(event)
+                await call.backend.time_jumps.check(event)
             accepted[index] = event, encode_event(event) if envelope else record
         except InvalidEvent as fault:
             errors[index] = str(fault)
@@ -52,7 +52,7 @@ async def post_events(call: Call) -> web.Response:
             await asyncio.sleep(0)  # a long batch lets the streams through
     if not is_operator:
         await _check_own(call, [event for event, _ in accepted.values()])
-    errors |= dict.fromkeys(await _without_room(call, accepted), REGION_IS_FULL)
+    errors |= dict.fromkeys(await _over_poi_limit(call, accepted), REGION_IS_FULL)
     kept = {index: entry for index, entry in accepted.items() if index not in errors}
     await call.backend.publish(list(kept.values()), moves_time=is_operator)
     rejected = [RejectedEvent(index, errors[index]) for index in sorted(errors)]
@@ -60,7 +60,7 @@ async def post_events(call: Call) -> web.Response:
         call.backend.rejections.note(refused.error, records[refused.index])
     warnings = await call.hunches.about({index: event for index, (event, _) in kept.items()})
     receipt = Receipt(len(kept), rejected, rejected[0].error if rejected else None, warnings)
-    return answer(receipt, 422 if rejected else 202)
+    return json_response(receipt, 422 if rejected else 202)
 
 
 def _cloud_headers(request: web.Request) -> list[tuple[str, bytes]]:
@@ -73,7 +73,7 @@ def _cloud_headers(request: web.Request) -> list[tuple[str, bytes]]:
     ]
 
 
-async def _without_room(call: Call, events: dict[int, tuple[Event, bytes]]) -> list[int]:
+async def _over_poi_limit(call: ApiCall, events: dict[int, tuple[Event, bytes]]) -> list[int]:
     """The indexes of the POIs that would take their regions past the limit."""
     by_region: dict[str, dict[int, str]] = defaultdict(dict)
     for index, (event, _) in events.items():
@@ -81,12 +81,12 @@ async def _without_room(call: Call, events: dict[int, tuple[Event, bytes]]) -> l
             by_region[event.region][index] = event.poi
     indexes = []
     for region, pois in by_region.items():
-        refused = await call.backend.room.refuse(region, list(pois.values()))
+        refused = await call.backend.poi_limit.over_limit(region, list(pois.values()))
         indexes += [index for index, poi in pois.items() if poi in refused]
     return indexes
 
 
-async def _check_own(call: Call, events: list[Event]) -> None:
+async def _check_own(call: ApiCall, events: list[Event]) -> None:
     for event in events:
         call.grant.require("tour", event.region, event.tour if isinstance(event, VisitorEvent) else None)
     if events and call.backend.clock == "event":
@@ -95,7 +95,7 @@ async def _check_own(call: Call, events: list[Event]) -> None:
             raise Refusal(403, f"time: {ahead / MINUTE:,.0f} minutes ahead of the region's `now`")
 
 
-async def create_tour(call: Call) -> web.Response:
+async def create_tour(call: ApiCall) -> web.Response:
     """Create a tour, and get its link.
 
     The body is a `tour` event's `start`, hours and wishes. The gateway sets `type`, `region`, `tour` (a new
@@ -104,27 +104,29 @@ async def create_tour(call: Call) -> web.Response:
     _, now = await call.outlooks.read(call.region)
     grant = Grant(call.region, tour := f"tour-{secrets.token_hex(6)}")
     if seconds := LIFETIME.read(call):
-        grant = call.keys.fresh(call.region, tour, seconds)
+        grant = call.auth.new_grant(call.region, tour, seconds)
     event, record = await read_wishes(call, tour, now, refused=frozenset({"tour"}))
     await call.backend.publish([(event, record)], moves_time=False)
-    return answer(NewTour(**asdict(link_of(call, grant)), warnings=await call.hunches.about({0: event})), 201)
+    return json_response(
+        NewTour(**asdict(link_of(call, grant)), warnings=await call.hunches.about({0: event})), 201
+    )
 
 
-async def erase_tour(call: Call) -> web.Response:
+async def erase_tour(call: ApiCall) -> web.Response:
     """Erase a tour: its wishes, positions and plans.
 
     This sends an `erase` event, stamped no earlier than anything that is known of the tour.
     """
     now = time.time()
     if await call.backend.learn_clock() == "event":
-        now = max((await call.backend.timeline.reach(call.region)).time, 1)
+        now = max((await call.backend.time_jumps.extent(call.region)).time, 1)
     now = max(now, await call.backend.latest_time(call.region, call.tour))
     try:
         event = parse_event({"type": "erase", "region": call.region, "tour": call.tour, "time": now})
     except InvalidEvent as fault:
         raise Refusal(422, str(fault)) from None
     await call.backend.publish([(event, encode_event(event))])
-    return answer(Receipt(1, []), 202)
+    return json_response(Receipt(1, []), 202)
 
 
 ROUTES = [

@@ -34,8 +34,8 @@ _SET_BY_GATEWAY = ("type", "region", "tour", "time")
 
 
 def openapi(routes: Sequence[Route]) -> Json:
-    answers = [kind for route in routes for kind in route.answers.values() if not isinstance(kind, list)]
-    kinds = list(dict.fromkeys([Event, Problem, *answers]))
+    responses = [kind for route in routes for kind in route.responses.values() if not isinstance(kind, list)]
+    kinds = list(dict.fromkeys([Event, Problem, *responses]))
     schemas, named = components(kinds)
     schema_of = dict(zip(kinds, schemas, strict=True))
     named |= {"Event": schema_of[Event], "Wishes": _wishes(named["TourEvent"])}
@@ -64,7 +64,7 @@ def _operation(route: Route, schema_of: dict[Any, Json]) -> Json:
         for name in ("region", "tour")
         if f"{{{name}}}" in route.path
     ]
-    responses = {str(code): response(HTTPStatus(code).name, kind) for code, kind in route.answers.items()}
+    responses = {str(code): response(HTTPStatus(code).name, kind) for code, kind in route.responses.items()}
     operation: Json = {
         "operationId": route.handler.__name__,
         "summary": summary,

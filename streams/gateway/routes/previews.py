@@ -5,8 +5,8 @@ from aiohttp import web
 from ....models.events.visitor import TourEvent
 from ....models.itinerary import Itinerary
 from ....models.times import DAY
-from ..responses import Refusal, answer
-from .route import REGION, TOUR, Call, Route
+from ..responses import Refusal, json_response
+from .route import REGION, TOUR, ApiCall, Route
 from .wishes import read_wishes
 
 MOST_DAYS = 7
@@ -14,7 +14,7 @@ MOST_DEMANDS = 100
 _WEIGHT = 5  # against the rate limit
 
 
-async def preview(call: Call) -> web.Response:
+async def preview(call: ApiCall) -> web.Response:
     """The itinerary that these wishes would get. Nothing is stored or published.
 
     A preview spans up to 7 days, and has up to 100 must-visits, repeats, reservations and breaks.
@@ -22,7 +22,7 @@ async def preview(call: Call) -> web.Response:
     return await _preview(call, "preview", is_stored=False)
 
 
-async def preview_change(call: Call) -> web.Response:
+async def preview_change(call: ApiCall) -> web.Response:
     """The itinerary that this tour would get with other wishes. Nothing is stored or published.
 
     It starts from the tour's progress and its latest plan, so `changes` say what the wishes would cost.
@@ -30,11 +30,11 @@ async def preview_change(call: Call) -> web.Response:
     return await _preview(call, call.tour, is_stored=True)
 
 
-async def _preview(call: Call, tour: str, is_stored: bool) -> web.Response:
+async def _preview(call: ApiCall, tour: str, is_stored: bool) -> web.Response:
     _, now = await call.outlooks.read(call.region)
     wishes, record = await read_wishes(call, tour, now)
     _check_size(wishes)
-    return answer(await call.previewer.plan(record, is_stored))
+    return json_response(await call.previewer.plan(record, is_stored))
 
 
 def _check_size(wishes: TourEvent) -> None:

@@ -10,12 +10,12 @@ from ....files.exports import EXPORTS
 from ....models.events import encode_event
 from ....models.events.visitor import TourEvent
 from ....models.itinerary import Itinerary
-from ..responses import Credit, Pois, Refusal, Region, Regions, Session, Tiles, Tours, answer
+from ..responses import Credit, Pois, Refusal, Region, Regions, Session, Tiles, Tours, json_response
 from ..settings import OSM_TILES
-from .route import REGION, TOUR, Call, Route, Whole
+from .route import REGION, TOUR, ApiCall, IntParameter, Route
 
 MOST_TOURS = 500
-_LIMIT = Whole("limit", 1, MOST_TOURS, f"The most to list; {MOST_TOURS}.")
+_LIMIT = IntParameter("limit", 1, MOST_TOURS, f"The most to list; {MOST_TOURS}.")
 _AFTER = {
     "name": "after",
     "in": "query",
@@ -25,21 +25,21 @@ _AFTER = {
 _OSM = Credit("Map © OpenStreetMap contributors", "https://www.openstreetmap.org/copyright")
 
 
-async def get_session(call: Call) -> web.Response:
+async def get_session(call: ApiCall) -> web.Response:
     """What your token opens."""
     settings, tiles = call.settings, None
     if url := settings.tiles_url:
         own_credit = url != OSM_TILES and settings.tiles_credit
         tiles = Tiles(url, settings.tiles != "ask", Credit(own_credit, None) if own_credit else _OSM)
-    return answer(Session(call.grant.role, call.grant.region, call.grant.tour, tiles))
+    return json_response(Session(call.grant.role, call.grant.region, call.grant.tour, tiles))
 
 
-async def list_regions(call: Call) -> web.Response:
+async def list_regions(call: ApiCall) -> web.Response:
     """The regions' ids."""
-    return answer(Regions(sorted(await call.backend.regions())))
+    return json_response(Regions(sorted(await call.backend.regions())))
 
 
-async def get_region(call: Call) -> web.Response:
+async def get_region(call: ApiCall) -> web.Response:
     """A region's time and weather, and the credits that its feeds ask for."""
     outlook, now = await call.outlooks.read(call.region)
     region = Region(
@@ -55,43 +55,43 @@ async def get_region(call: Call) -> web.Response:
         streets=outlook.catalog.streets is not None,
         credits=outlook.credits,
     )
-    return answer(region)
+    return json_response(region)
 
 
-async def list_pois(call: Call) -> web.Response:
+async def list_pois(call: ApiCall) -> web.Response:
     """A region's POIs, each with its status, wait and chance now."""
     outlook, _ = await call.outlooks.read(call.region)
     if "gzip" not in call.request.headers.get("Accept-Encoding", ""):
-        return answer(outlook.pois)
-    response = answer(outlook.zipped_pois)
+        return json_response(outlook.pois)
+    response = json_response(outlook.zipped_pois)
     response.headers["Content-Encoding"] = "gzip"
     return response
 
 
-async def list_tours(call: Call) -> web.Response:
+async def list_tours(call: ApiCall) -> web.Response:
     """The ids of a region's tours, in order, a page at a time."""
     limit, after, tours = _LIMIT.read(call) or MOST_TOURS, call.request.query.get("after", ""), []
     while len(tours) <= limit and (named := await call.backend.tours(call.region, MOST_TOURS + 1, after)):
         tours += await call.backend.wished(call.region, named)
         after = named[-1]
     more = len(tours) > limit
-    return answer(Tours(tours[:limit], more, tours[limit - 1] if more else None))
+    return json_response(Tours(tours[:limit], more, tours[limit - 1] if more else None))
 
 
-async def get_tour(call: Call) -> web.Response:
+async def get_tour(call: ApiCall) -> web.Response:
     """A tour's wishes: the `tour` event that holds. Post a later one to change them."""
     tour = await call.backend.tour(call.region, call.tour)
     if tour is None or tour.wishes is None:
         raise Refusal(404, f"region {call.region!r} has no tour {call.tour!r}")
-    return answer(encode_event(tour.wishes))
+    return json_response(encode_event(tour.wishes))
 
 
-async def get_itinerary(call: Call) -> web.Response:
+async def get_itinerary(call: ApiCall) -> web.Response:
     """A tour's latest itinerary, exactly as it is published."""
-    return answer(await _latest(call))
+    return json_response(await _latest(call))
 
 
-async def export_itinerary(call: Call) -> web.Response:
+async def export_itinerary(call: ApiCall) -> web.Response:
     """A tour's latest itinerary as GeoJSON, GPX or iCalendar."""
     ending = call.request.match_info["format"]
     if ending not in EXPORTS:
@@ -105,7 +105,7 @@ async def export_itinerary(call: Call) -> web.Response:
     )
 
 
-async def _latest(call: Call) -> bytes:
+async def _latest(call: ApiCall) -> bytes:
     if (itinerary := await call.backend.itinerary(call.region, call.tour)) is None:
         raise Refusal(404, f"tour {call.tour!r} of region {call.region!r} has no itinerary")
     return itinerary

@@ -6,36 +6,36 @@ from typing import Any, Literal, NamedTuple
 
 from aiohttp import web
 
-from ..access.auth import Grant, Keys, Scope
-from ..access.rate_limit import Throttle
+from ..access.auth import Authenticator, Grant, Scope
+from ..access.rate_limit import RateLimiter
 from ..preview.previewer import Previewer
 from ..responses import Refusal
 from ..settings import GatewaySettings
 from ..state.backend import Backend
 from ..state.event_warnings import Hunches
-from ..state.plan_counts import Census
+from ..state.plan_counts import PlanCounter
 from ..state.region_cache import Outlooks
-from ..state.subscribers import Followers
+from ..state.subscribers import Subscribers
 
 REGION = "/regions/{region}"
 TOUR = REGION + "/tours/{tour}"
 
 
 @dataclass(frozen=True)
-class Call:
+class ApiCall:
     """A request whose caller may make it, and what its handler works with."""
 
     request: web.Request
     grant: Grant
     settings: GatewaySettings
-    keys: Keys
+    auth: Authenticator
     backend: Backend
     outlooks: Outlooks
-    followers: Followers
+    subscribers: Subscribers
     hunches: Hunches
-    census: Census
+    plan_counter: PlanCounter
     previewer: Previewer
-    throttle: Throttle
+    rate_limiter: RateLimiter
 
     @property
     def region(self) -> str:
@@ -46,7 +46,7 @@ class Call:
         return self.request.match_info["tour"]
 
 
-class Whole(NamedTuple):
+class IntParameter(NamedTuple):
     """A whole number in the query."""
 
     name: str
@@ -59,7 +59,7 @@ class Whole(NamedTuple):
         schema = {"type": "integer", "minimum": self.least, "maximum": self.most}
         return {"name": self.name, "in": "query", "description": self.about, "schema": schema}
 
-    def read(self, call: Call) -> int | None:
+    def read(self, call: ApiCall) -> int | None:
         if (text := call.request.query.get(self.name)) is None:
             return None
         if not (
@@ -69,7 +69,7 @@ class Whole(NamedTuple):
         return int(text)
 
 
-Handler = Callable[[Call], Awaitable[web.StreamResponse]]
+Handler = Callable[[ApiCall], Awaitable[web.StreamResponse]]
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Route:
     path: str
     scope: Scope
     handler: Handler
-    answers: Mapping[int, Any]  # a JSON answer's type, or the media types of another
+    responses: Mapping[int, Any]  # a JSON answer's type, or the media types of another
     takes: Literal["Event", "Wishes"] | None = None  # the body's schema
     parameters: list[dict[str, Any]] = field(default_factory=list)
     weight: int = 1  # against the rate limit

@@ -9,8 +9,8 @@ from aiohttp import web
 from xstatic.pkg import leaflet
 
 from ....models.schemas import RECORDS, asyncapi, json_schema
-from ..responses import Health, Refusal, answer
-from .route import Call, Route
+from ..responses import Health, Refusal, json_response
+from .route import ApiCall, Route
 
 # Python's table of media types reads the system's, which can be wrong about scripts.
 _MEDIA_TYPES = {
@@ -22,21 +22,21 @@ _MEDIA_TYPES = {
 _ASSETS = (".js", ".css", ".svg")
 
 
-async def check_health(call: Call) -> web.Response:
+async def check_health(call: ApiCall) -> web.Response:
     """Whether Kafka and Redis both answer."""
     await call.backend.check_redis()
     await call.backend.check_kafka()
-    return answer(Health())
+    return json_response(Health())
 
 
-async def check_readiness(call: Call) -> web.Response:
+async def check_readiness(call: ApiCall) -> web.Response:
     """Whether Kafka or Redis answers: reads need only Redis, and posts only Kafka."""
     checks = [asyncio.create_task(check()) for check in (call.backend.check_redis, call.backend.check_kafka)]
     try:
         for check in asyncio.as_completed(checks):
             with suppress(Refusal):
                 await check
-                return answer(Health())
+                return json_response(Health())
     finally:
         for task in checks:
             task.cancel()
@@ -44,21 +44,21 @@ async def check_readiness(call: Call) -> web.Response:
     raise Refusal(503, "neither Kafka nor Redis answers")
 
 
-async def check_life(call: Call) -> web.Response:
+async def check_life(call: ApiCall) -> web.Response:
     """Whether the process answers, whatever the state of Kafka and Redis."""
-    return answer(Health())
+    return json_response(Health())
 
 
-async def get_asyncapi(call: Call) -> web.Response:
+async def get_asyncapi(call: ApiCall) -> web.Response:
     """The AsyncAPI document of the Kafka topics."""
-    return answer(asyncapi(call.backend.topic_prefix))
+    return json_response(asyncapi(call.backend.topic_prefix))
 
 
-async def get_schema(call: Call) -> web.Response:
+async def get_schema(call: ApiCall) -> web.Response:
     """The JSON Schema of an event or of a published record."""
     if (name := call.request.match_info["name"]) not in RECORDS:
         raise Refusal(404, f"name: {name[:60]!r} is not one of {', '.join(RECORDS)}")
-    return answer(json_schema(name))
+    return json_response(json_schema(name))
 
 
 async def serve_file(request: web.Request) -> web.StreamResponse:

@@ -9,12 +9,12 @@ from aiohttp import web
 from ....models.itinerary import itinerary_key
 from ..responses import Refusal
 from ..state.subscribers import TOMBSTONE, revision_of
-from .route import TOUR, Call, Route
+from .route import TOUR, ApiCall, Route
 
 _HEADERS = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}  # nginx must not hold events back
 
 
-async def follow_tour(call: Call) -> web.StreamResponse:
+async def follow_tour(call: ApiCall) -> web.StreamResponse:
     """Follow a tour by server-sent events.
 
     Each event's `data` is a whole itinerary and its `id` the revision. The latest comes first, unless
@@ -24,11 +24,11 @@ async def follow_tour(call: Call) -> web.StreamResponse:
     seen = _resume_point(call.request)
     response = web.StreamResponse(headers=_HEADERS)
     # Following begins before Redis is read, so that no revision falls between the two.
-    with call.followers.follow(itinerary_key(call.region, call.tour).encode()) as follower:
+    with call.subscribers.subscribe(itinerary_key(call.region, call.tour).encode()) as subscriber:
         itinerary, stored = await call.backend.itinerary(call.region, call.tour), True
         await response.prepare(call.request)
         message = b"retry: 2000\n\n"
-        while not (follower.dismissed or call.keys.lapse(call.grant)):
+        while not (subscriber.closed or call.auth.why_invalid(call.grant)):
             revision = revision_of(itinerary)
             if itinerary == TOMBSTONE or (stored and itinerary is None and seen and await _is_gone(call)):
                 # An `id` of 0 is what a browser resumes from.
@@ -37,22 +37,22 @@ async def follow_tour(call: Call) -> web.StreamResponse:
             if itinerary and revision and (revision > seen or (stored and revision != seen)):
                 message += b"id: %d\ndata: %b\n\n" % (revision, itinerary)
                 seen = revision
-            follower.seen = seen
+            subscriber.seen = seen
             if message and not await _write(call, response, message):
                 break
             itinerary, stored, message = None, False, b""  # thousands of streams wait, so each holds nothing
             # Streams that were opened together, as after a restart, drift apart.
-            itinerary = await follower.take(call.settings.heartbeat_seconds * random.uniform(0.5, 1))
-            if itinerary is None and not follower.dismissed:
+            itinerary = await subscriber.take(call.settings.heartbeat_seconds * random.uniform(0.5, 1))
+            if itinerary is None and not subscriber.closed:
                 message = b":\n\n"  # keeps proxies from hanging up
-                if follower.is_in_doubt:
-                    follower.is_in_doubt = False
+                if subscriber.must_reread:
+                    subscriber.must_reread = False
                     with suppress(Refusal):
                         itinerary, stored = await call.backend.itinerary(call.region, call.tour), True
     return response
 
 
-async def _is_gone(call: Call) -> bool:
+async def _is_gone(call: ApiCall) -> bool:
     """As against being rebuilt: a Redis that has lost everything lacks the region too, or has the wishes."""
     with suppress(Refusal):
         return await call.backend.has_region(call.region) and not await call.backend.tour(
@@ -61,9 +61,9 @@ async def _is_gone(call: Call) -> bool:
     return False
 
 
-async def _write(call: Call, response: web.StreamResponse, message: bytes) -> bool:
+async def _write(call: ApiCall, response: web.StreamResponse, message: bytes) -> bool:
     try:
-        async with asyncio.timeout(call.settings.patience_seconds):
+        async with asyncio.timeout(call.settings.client_timeout_seconds):
             await response.write(message)
     except (TimeoutError, ConnectionError):
         if call.request.transport:

@@ -2,10 +2,10 @@
 
 from aiohttp import web
 
-from ....models.language.catalogs import catalog_files, lineage
+from ....models.language.catalogs import catalog_files, fallback_tags
 from ....models.language.voice import template, voice_for
-from ..responses import Words, answer
-from .route import Call, Route
+from ..responses import Words, json_response
+from .route import ApiCall, Route
 
 _MOST_TAGS = 10
 
@@ -29,13 +29,13 @@ PLACE_TAGS = (
 )
 
 
-async def get_words(call: Call) -> web.Response:
+async def get_words(call: ApiCall) -> web.Response:
     """The translations of the first known language among those asked for, else of English."""
     wanted = call.request.query.get("language", "")[:400].split(",")[:_MOST_TAGS]
-    voice = voice_for(next((tag for tag in wanted if lineage(tag)), None))
+    voice = voice_for(next((tag for tag in wanted if fallback_tags(tag)), None))
     # Every plural rule repeats itself each hundred, from 100 on.
     plurals = [voice.translations.plural(number) for number in range(200)]
-    response = answer(Words(voice.tag, sorted(catalog_files()), voice.translations.forms, plurals))
+    response = json_response(Words(voice.tag, sorted(catalog_files()), voice.translations.forms, plurals))
     response.enable_compression()
     return response
 

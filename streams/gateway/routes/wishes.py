@@ -5,17 +5,17 @@ import msgspec
 from ....models.errors import InvalidEvent
 from ....models.events import decode_event
 from ....models.events.visitor import TourEvent
-from ...validation import admit
+from ...validation import validate_record
 from ..responses import Refusal
 from .bodies import read_body
-from .route import Call
+from .route import ApiCall
 
 
 async def read_wishes(
-    call: Call, tour: str, time: float, refused: frozenset[str] = frozenset()
+    call: ApiCall, tour: str, time: float, refused: frozenset[str] = frozenset()
 ) -> tuple[TourEvent, bytes]:
     """The `tour` event and its record. `refused` are fields that the body must not have."""
-    body = await read_body(call.request, call.settings.patience_seconds)
+    body = await read_body(call.request, call.settings.client_timeout_seconds)
     try:
         try:
             wishes = msgspec.json.decode(body, type=dict[str, msgspec.Raw])
@@ -27,7 +27,7 @@ async def read_wishes(
         record = msgspec.json.encode(
             {**wishes, "type": "tour", "region": call.region, "tour": tour, "time": time}
         )
-        event = admit(record, await call.backend.learn_clock())
+        event = validate_record(record, await call.backend.learn_clock())
     except ValueError as fault:
         raise Refusal(422, str(fault)) from None
     assert isinstance(event, TourEvent)

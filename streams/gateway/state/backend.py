@@ -11,7 +11,7 @@ from aiokafka.errors import KafkaError
 
 from ....models.errors import InputError
 from ....models.events import Event, VisitorEvent
-from ....models.events.time_jumps import Reach
+from ....models.events.time_jumps import TimeExtent
 from ....models.region.state import TourState
 from ...clients.async_kafka import Consumer, Producer
 from ...clients.fetch_pacing import pace
@@ -20,16 +20,16 @@ from ...layout import Clock
 from ...ledgers import StoredLedger
 from ...reader import StateReader, StoredRegion
 from ...topics import ITINERARIES, create_topics, route
-from ...validation import HOLD_CLOCK, Timeline
+from ...validation import HOLD_CLOCK, TimeJumpGuard
 from ..access.revocations import Revocations
 from ..responses import Refusal
-from .poi_limit import Room
+from .poi_limit import PoiLimit
 from .rejections import Rejections
-from .subscribers import TOMBSTONE, Followers
+from .subscribers import TOMBSTONE, Subscribers
 
 log = logging.getLogger(__name__)
 
-_PATIENCE = 10  # seconds
+_TIMEOUT = 10  # seconds
 _MOST_SENT = 20_000  # tours
 
 Answer = TypeVar("Answer")
@@ -40,15 +40,15 @@ class Backend:
         self.topic_prefix = connection.topic("")
         self.clock: Clock = "wall"
         self.connection, self._reader = connection, StateReader(connection)
-        self.timeline, self.room = Timeline(self.reach), Room(self.lacking_pois)
+        self.time_jumps, self.poi_limit = TimeJumpGuard(self.extent), PoiLimit(self.lacking_pois)
         self.revocations, self.rejections = Revocations(connection), Rejections(connection)
         self._sent: dict[tuple[str, str], float] = {}  # by region and tour, the latest time of late
         self._producer: Any = None
         self._expect_plans: Callable[[], None] = lambda: None
 
     @asynccontextmanager
-    async def connected(self, followers: Followers) -> AsyncIterator[None]:
-        """`followers` are given each itinerary that is published from now on."""
+    async def connected(self, subscribers: Subscribers) -> AsyncIterator[None]:
+        """`subscribers` are given each itinerary that is published from now on."""
         await self._reader.clock()
         shards = (await asyncio.to_thread(create_topics, self.connection, [ITINERARIES]))[ITINERARIES]
         options = self.connection.aiokafka_options()
@@ -59,8 +59,8 @@ class Backend:
         partitions = [TopicPartition(self.connection.topic(ITINERARIES), number) for number in range(shards)]
         consumer.assign(partitions)
         await asyncio.gather(*map(consumer.position, partitions))
-        self._expect_plans = pace(consumer, followers.any)
-        following = asyncio.create_task(_follow(consumer, followers))
+        self._expect_plans = pace(consumer, subscribers.any)
+        following = asyncio.create_task(_follow(consumer, subscribers))
         try:
             async with self.revocations.followed():
                 yield
@@ -75,8 +75,8 @@ class Backend:
         self.clock = await _if_it_answers(self._reader.clock()) or self.clock
         return self.clock
 
-    async def reach(self, region: str) -> Reach:
-        return await _if_it_answers(self._reader.reach(region)) or Reach()
+    async def extent(self, region: str) -> TimeExtent:
+        return await _if_it_answers(self._reader.extent(region)) or TimeExtent()
 
     async def lacking_pois(self, region: str, pois: Iterable[str]) -> tuple[int, set[str]]:
         """Without Redis, the workers alone see to the limit."""
@@ -168,7 +168,7 @@ class Backend:
     @asynccontextmanager
     async def _kafka(self) -> AsyncIterator[None]:
         try:
-            async with asyncio.timeout(_PATIENCE):
+            async with asyncio.timeout(_TIMEOUT):
                 yield
         except (KafkaError, TimeoutError) as fault:
             log.warning("Kafka does not answer: %r", fault)
@@ -191,12 +191,12 @@ def _redis() -> Iterator[None]:
         raise Refusal(503, "Redis cannot be read; try again") from None
 
 
-async def _follow(consumer: AIOKafkaConsumer, followers: Followers) -> None:
+async def _follow(consumer: AIOKafkaConsumer, subscribers: Subscribers) -> None:
     while True:
         try:
             async for record in consumer:
                 if record.key:
-                    followers.deliver(record.key, record.value or TOMBSTONE)
+                    subscribers.deliver(record.key, record.value or TOMBSTONE)
         except KafkaError as fault:
             log.warning("cannot read itineraries; trying again: %r", fault)
             await asyncio.sleep(1)

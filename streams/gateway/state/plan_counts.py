@@ -14,52 +14,52 @@ from ..responses import LiveTour
 from .backend import Backend
 
 _PAGE, _MOST_LISTED, _MOST_REGIONS = 200, 100, 8
-_LEAST_REST, _REST = 1.0, 10  # seconds; times as long as the last one took
+_LEAST_LIFETIME, _LIFETIME_FACTOR = 1.0, 10  # seconds; times as long as the last one took
 
 
-class _Stop(Struct, gc=False):
+class _StopSummary(Struct, gc=False):
     poi: str
     name: str
     state: str
     arrive: datetime
 
 
-class _Wish(Struct, gc=False):
+class _UnmetSummary(Struct, gc=False):
     message: str
 
 
-class _Plan(Struct, gc=False):
+class _ItinerarySummary(Struct, gc=False):
     status: str
-    stops: list[_Stop]
-    unmet: list[_Wish] = []
+    stops: list[_StopSummary]
+    unmet: list[_UnmetSummary] = []
 
 
-class Count(NamedTuple):
+class PlanCounts(NamedTuple):
     statuses: Counter[str]
     tours: list[LiveTour]  # the first of the live ones, those in trouble ahead
     arrivals: dict[str, list[float]]  # by POI, when each live plan first comes to it
     next_stops: Counter[str]
 
 
-_decoder = msgspec.json.Decoder(_Plan)
+_decoder = msgspec.json.Decoder(_ItinerarySummary)
 
 
-class Census:
+class PlanCounter:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._taken: dict[str, asyncio.Task[Count]] = {}
+        self._taken: dict[str, asyncio.Task[PlanCounts]] = {}
         self._stale_at: dict[str, float] = {}
 
-    async def of(self, region: str) -> Count:
+    async def of(self, region: str) -> PlanCounts:
         if time.monotonic() >= self._stale_at.get(region, 0):
             self._taken.pop(region, None)
-            self._stale_at[region], self._taken[region] = math.inf, asyncio.create_task(self._take(region))
+            self._stale_at[region], self._taken[region] = math.inf, asyncio.create_task(self._count(region))
             for old in [name for name, task in self._taken.items() if task.done()][:-_MOST_REGIONS]:
                 del self._taken[old], self._stale_at[old]
         return await asyncio.shield(self._taken[region])
 
-    async def _take(self, region: str) -> Count:
-        count, began, after = Count(Counter(), [], defaultdict(list), Counter()), time.monotonic(), ""
+    async def _count(self, region: str) -> PlanCounts:
+        count, began, after = PlanCounts(Counter(), [], defaultdict(list), Counter()), time.monotonic(), ""
         try:
             while tours := await self._backend.tours(region, _PAGE, after):
                 for tour, plan in zip(tours, await self._backend.itineraries(region, tours), strict=True):
@@ -70,11 +70,11 @@ class Census:
                 after = tours[-1]
         finally:
             ended = time.monotonic()
-            self._stale_at[region] = ended + max(_LEAST_REST, _REST * (ended - began))
+            self._stale_at[region] = ended + max(_LEAST_LIFETIME, _LIFETIME_FACTOR * (ended - began))
         return count
 
 
-def _add(count: Count, tour: str, plan: _Plan) -> None:
+def _add(count: PlanCounts, tour: str, plan: _ItinerarySummary) -> None:
     count.statuses[plan.status] += 1
     if plan.status not in ("active", "late"):
         return

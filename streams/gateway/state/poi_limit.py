@@ -12,20 +12,20 @@ _MOST_REMEMBERED, _REMEMBERED_SECONDS = 10 * MAX_POIS_PER_REGION, 600
 Lacking = Callable[[str, Iterable[str]], Awaitable[tuple[int, set[str]]]]
 
 
-class Room:
+class PoiLimit:
     """It counts the POIs that this gateway has let in, too, until a worker has stored them."""
 
     def __init__(self, lacking: Lacking) -> None:
         self._lacking = lacking
-        self._on_their_way: OrderedDict[tuple[str, str], float] = OrderedDict()
+        self._in_flight: OrderedDict[tuple[str, str], float] = OrderedDict()
 
-    async def refuse(self, region: str, pois: Sequence[str]) -> set[str]:
+    async def over_limit(self, region: str, pois: Sequence[str]) -> set[str]:
         """Those of the POIs that do not fit. The first ones go first."""
         self._forget_old()
         asked = {*pois, *self._sent(region)}
         count, lacking = await self._lacking(region, asked)
         for poi in asked - lacking:
-            self._on_their_way.pop((region, poi), None)
+            self._in_flight.pop((region, poi), None)
         sent, refused = self._sent(region), set[str]()
         for poi in pois:
             if poi in lacking and poi not in sent:
@@ -33,13 +33,13 @@ class Room:
                     refused.add(poi)
                 else:
                     sent.add(poi)
-                    self._on_their_way[region, poi] = time.monotonic()
+                    self._in_flight[region, poi] = time.monotonic()
         return refused
 
     def _sent(self, region: str) -> set[str]:
-        return {poi for other, poi in self._on_their_way if other == region}
+        return {poi for other, poi in self._in_flight if other == region}
 
     def _forget_old(self) -> None:
-        held, long_ago = self._on_their_way, time.monotonic() - _REMEMBERED_SECONDS
+        held, long_ago = self._in_flight, time.monotonic() - _REMEMBERED_SECONDS
         while held and (len(held) > _MOST_REMEMBERED or next(iter(held.values())) < long_ago):
             held.popitem(last=False)

@@ -18,7 +18,7 @@ from ...topics import REJECTED
 from ..responses import RecentRejection
 
 MOST_SHOWN = 30
-_EXCERPT, _FRESH_SECONDS, _PATIENCE = 300, 3, 3
+_EXCERPT, _FRESH_SECONDS, _TIMEOUT = 300, 3, 3
 _REGION = re.compile(r'"region"\s*:\s*("(?:[^"\\]|\\.){0,1200}"|\d+)')
 
 
@@ -48,7 +48,7 @@ class Rejections:
         """With a consumer of its own, and only when asked: a flood of them must not delay itineraries."""
         consumer = Consumer(**self._connection.aiokafka_options(), enable_auto_commit=False)
         try:
-            async with asyncio.timeout(_PATIENCE):
+            async with asyncio.timeout(_TIMEOUT):
                 await consumer.start()
                 await self._read_ends(consumer, self._connection.topic(REJECTED))
             return True

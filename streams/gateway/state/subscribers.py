@@ -26,11 +26,11 @@ def revision_of(itinerary: bytes | None) -> int | None:
     return None
 
 
-class Follower:
+class Subscriber:
     def __init__(self) -> None:
-        self.dismissed = False
+        self.closed = False
         self.seen = 0  # the revision that its reader holds
-        self.is_in_doubt = False  # Redis was found to have another
+        self.must_reread = False  # Redis was found to have another
         self._backlog: deque[bytes] = deque(maxlen=BACKLOG)
         self._woken = asyncio.Event()
 
@@ -53,44 +53,44 @@ class Follower:
         return self._backlog.popleft() if self._backlog else None
 
 
-class Followers:
+class Subscribers:
     """By the itineraries' Kafka key."""
 
     def __init__(self) -> None:
-        self._by_key: dict[bytes, set[Follower]] = {}
+        self._by_key: dict[bytes, set[Subscriber]] = {}
 
     @contextmanager
-    def follow(self, key: bytes) -> Iterator[Follower]:
-        group, follower = self._by_key.setdefault(key, set()), Follower()
+    def subscribe(self, key: bytes) -> Iterator[Subscriber]:
+        group, subscriber = self._by_key.setdefault(key, set()), Subscriber()
         if len(group) >= MAX_STREAMS_PER_TOUR:
             raise Refusal(429, f"this tour already has {MAX_STREAMS_PER_TOUR} open streams")
-        group.add(follower)
+        group.add(subscriber)
         try:
-            yield follower
+            yield subscriber
         finally:
-            group.remove(follower)
+            group.remove(subscriber)
             if not group:
                 del self._by_key[key]
 
     def any(self) -> bool:
         return bool(self._by_key)
 
-    def followed(self) -> list[bytes]:
+    def subscribed(self) -> list[bytes]:
         return list(self._by_key)
 
     def compare(self, key: bytes, stored: int) -> None:
         """A follower that differs reads Redis for itself, since the topic may have overtaken this reading."""
-        for follower in self._by_key.get(key, ()):
-            follower.is_in_doubt = follower.seen != stored
-            if stored > follower.seen:
-                follower.wake()
+        for subscriber in self._by_key.get(key, ()):
+            subscriber.must_reread = subscriber.seen != stored
+            if stored > subscriber.seen:
+                subscriber.wake()
 
     def deliver(self, key: bytes, itinerary: bytes) -> None:
-        for follower in self._by_key.get(key, ()):
-            follower.offer(itinerary)
+        for subscriber in self._by_key.get(key, ()):
+            subscriber.offer(itinerary)
 
-    def dismiss_all(self) -> None:
+    def close_all(self) -> None:
         for group in self._by_key.values():
-            for follower in group:
-                follower.dismissed = True
-                follower.wake()
+            for subscriber in group:
+                subscriber.closed = True
+                subscriber.wake()

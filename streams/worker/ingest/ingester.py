@@ -12,12 +12,12 @@ from ....models.errors import InvalidEvent
 from ....models.events.limits import REGION_IS_FULL
 from ....models.events.rejection import encode_rejection
 from ...layout import shard_of
-from ...validation import Timeline, admit, moves_time
+from ...validation import TimeJumpGuard, moves_time, validate_record
 from .. import metrics
-from ..faults import in_words, persist
+from ..faults import in_words, with_retries
 from ..parts import Parts
-from ..store.checkpoints import Bookmark, Partition, Place
-from ..store.event_store import Batch
+from ..store.checkpoints import Checkpoint, LogPosition, Partition
+from ..store.event_store import EventBatch
 from .resuming import resume
 
 log = logging.getLogger(__name__)
@@ -31,16 +31,18 @@ _BACKLOG, _MOST_YIELDS = 50, 8  # records since the last look; looks
 Announce = Callable[[str, Collection[int]], Awaitable[None]]
 
 
-class Intake:
+class Ingester:
     def __init__(self, parts: Parts, announce: Announce) -> None:
         self._parts, self._store, self._announce = parts, parts.events, announce
-        self._timeline = Timeline(lambda region: persist("read Redis", lambda: parts.database.reach(region)))
-        self._batch = Batch()
+        self._time_jumps = TimeJumpGuard(
+            lambda region: with_retries("read Redis", lambda: parts.database.extent(region))
+        )
+        self._batch = EventBatch()
         self._arrived, self._writing = asyncio.Event(), asyncio.Lock()
-        self.bookmarks: dict[Partition, Bookmark] = {}  # of this worker's partitions; Redis's follow them
+        self.checkpoints: dict[Partition, Checkpoint] = {}  # of this worker's partitions; Redis's follow them
         self._unsaved: set[Partition] = set()
         self._expected: dict[Partition, int] = {}  # the offset after the last record taken
-        self._jumps: dict[Partition, tuple[int, int]] = {}
+        self._gaps: dict[Partition, tuple[int, int]] = {}
         self.taken = self._taken_at_yield = 0
         self.written_at = time.monotonic()
 
@@ -49,7 +51,7 @@ class Intake:
         batch, partition = await self._add(record), (record.topic, record.partition)
         expected = self._expected.get(partition)
         if expected is not None and record.offset > expected:
-            self._jumps.setdefault(partition, (expected, record.offset))
+            self._gaps.setdefault(partition, (expected, record.offset))
         self._expected[partition], batch.last_records[partition] = record.offset + 1, record
         while self._batch is batch and (batch.size >= _MOST_RECORDS or batch.bytes >= _MOST_BYTES):
             await asyncio.sleep(_LINGER)
@@ -60,11 +62,11 @@ class Intake:
             await self._add(record)
         await self.flush()
 
-    async def _add(self, record: Any) -> Batch:
+    async def _add(self, record: Any) -> EventBatch:
         try:
-            event = admit(record.value, self._parts.clock, record.headers)
+            event = validate_record(record.value, self._parts.clock, record.headers)
             if self._parts.clock == "event":
-                await self._timeline.admit(event, moves_time(record.headers))
+                await self._time_jumps.check(event, moves_time(record.headers))
             self._batch.add(event, record)
         except InvalidEvent as fault:
             _reject(self._batch, record, str(fault))
@@ -89,7 +91,7 @@ class Intake:
             self._arrived.clear()
             await self.flush()
 
-    async def let_backlog_in(self) -> None:
+    async def wait_for_backlog(self) -> None:
         """Waits while records pour in, for a bounded time: planning on half a burst would be done in vain."""
         for _ in range(_MOST_YIELDS):
             if self.taken - self._taken_at_yield < _BACKLOG:
@@ -105,33 +107,33 @@ class Intake:
 
     async def _flush(self) -> None:
         async with self._writing:
-            batch, self._batch = self._batch, Batch()
-            await persist("store events", lambda: self._write(batch))
+            batch, self._batch = self._batch, EventBatch()
+            await with_retries("store events", lambda: self._write(batch))
             self.written_at = time.monotonic()
 
-    async def _write(self, batch: Batch) -> None:
+    async def _write(self, batch: EventBatch) -> None:
         """A crash at any step loses nothing: the records are read again, and a repeat changes nothing."""
         # 1. The events, with a note of each tour that changed.
         try:
-            without_room = await self._store.store_events(batch)
+            over_limit = await self._store.store_events(batch)
         except OutOfMemoryError:
             await self._store.free_memory(self._batch)
             raise
         # 2. A hint to the shards' owners. Without it, they find the change within a second.
-        shards = {region: set[int]() for region in batch.reaches}
+        shards = {region: set[int]() for region in batch.extents}
         for (key, _), (event, _) in batch.tours.items():
             shards[event.region].add(shard_of(key, self._store.shards))
         for region, touched in shards.items():
             await self._announce(region, range(self._store.shards) if region in batch.regions else touched)
         # 3. The refused records.
-        rejections = [*batch.rejections, *(_rejection(record, REGION_IS_FULL) for _, record in without_room)]
+        rejections = [*batch.rejections, *(_rejection(record, REGION_IS_FULL) for _, record in over_limit)]
         await self._parts.publisher.reject([rejection for _, rejection in rejections])
         # 4. The positions, from which the next owner of these partitions reads on.
         for partition, record in batch.last_records.items():
-            if held := self.bookmarks.get(partition):
-                self.bookmarks[partition] = held.moved_to(Place.after(record))
-        due = {*batch.last_records, *self._unsaved} & self.bookmarks.keys()
-        await self._parts.positions.store({partition: self.bookmarks[partition] for partition in due})
+            if held := self.checkpoints.get(partition):
+                self.checkpoints[partition] = held.moved_to(LogPosition.after(record))
+        due = {*batch.last_records, *self._unsaved} & self.checkpoints.keys()
+        await self._parts.checkpoints.store({partition: self.checkpoints[partition] for partition in due})
         self._unsaved -= due
         for name, count in batch.types.items():
             metrics.EVENTS.labels(name).inc(count)
@@ -141,37 +143,37 @@ class Intake:
     async def resume_points(self, assigned: Iterable[Partition]) -> dict[Partition, int]:
         """Takes these partitions as its own, and says where to read them from."""
         await self.flush()
-        self.bookmarks, own = {}, sorted(set(assigned) & set(self._parts.inputs))
-        self.bookmarks = await persist("find where to read on", lambda: resume(self._parts, own))
-        self._expected = {partition: it.reached.offset for partition, it in self.bookmarks.items()}
-        self._unsaved, self._jumps, points = set(own), {}, dict(self._expected)
+        self.checkpoints, own = {}, sorted(set(assigned) & set(self._parts.inputs))
+        self.checkpoints = await with_retries("find where to read on", lambda: resume(self._parts, own))
+        self._expected = {partition: it.reached.offset for partition, it in self.checkpoints.items()}
+        self._unsaved, self._gaps, points = set(own), {}, dict(self._expected)
         await self.flush()
         return points
 
-    def amend(self, partition: Partition, seen: Bookmark, **fields: Any) -> None:
+    def amend(self, partition: Partition, seen: Checkpoint, **fields: Any) -> None:
         """Unless it was resumed since it was `seen`. Storing it also undoes a former owner's late write."""
-        if (held := self.bookmarks.get(partition)) and held.checked is seen.checked:
-            self.bookmarks[partition] = held._replace(**fields)
+        if (held := self.checkpoints.get(partition)) and held.checked is seen.checked:
+            self.checkpoints[partition] = held._replace(**fields)
             self._unsaved.add(partition)
 
-    def pass_over(self, partition: Partition, start: Place, end: Place) -> bool:
+    def skip_offsets(self, partition: Partition, start: LogPosition, end: LogPosition) -> bool:
         """Moves over offsets that hold no record, unless one has been taken meanwhile."""
-        held = self.bookmarks.get(partition)
+        held = self.checkpoints.get(partition)
         if not held or held.reached != start or self._expected[partition] != start.offset:
             return False
         self._expected[partition] = end.offset
         self.amend(partition, held, reached=end)
         return True
 
-    def take_jumps(self) -> dict[Partition, tuple[int, int]]:
+    def take_gaps(self) -> dict[Partition, tuple[int, int]]:
         """Each partition's first span of offsets that brought no record, since the last call."""
-        jumps, self._jumps = self._jumps, {}
-        return jumps
+        gaps, self._gaps = self._gaps, {}
+        return gaps
 
 
 def _rejection(record: Any, error: str) -> tuple[str, bytes]:
     return record.topic, encode_rejection(error, record.topic, record.partition, record.offset, record.value)
 
 
-def _reject(batch: Batch, record: Any, error: str) -> None:
+def _reject(batch: EventBatch, record: Any, error: str) -> None:
     batch.rejections.append(_rejection(record, error))

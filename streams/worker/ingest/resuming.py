@@ -8,49 +8,51 @@ from ....models.errors import InvalidEvent
 from ....models.events import decode_event
 from .. import metrics
 from ..parts import Parts
-from ..store.checkpoints import Bookmark, Era, Partition, Place
+from ..store.checkpoints import Checkpoint, LogEpoch, LogPosition, Partition
 
 log = logging.getLogger(__name__)
 
 _LOOK_BACK = 20  # records by which a bare offset is judged
 
 
-async def resume(parts: Parts, partitions: Sequence[Partition]) -> dict[Partition, Bookmark]:
-    logs, stored = parts.logs, await parts.positions.read(partitions)
-    eras, beginnings = await logs.eras(), await logs.beginnings(partitions)
-    reached = await logs.standing({at: bookmark.reached for at, bookmark in stored.items()})
-    doubtful = {
-        at: it.checked for at, it in stored.items() if at not in reached or _may_differ(it, eras.get(at))
+async def resume(parts: Parts, partitions: Sequence[Partition]) -> dict[Partition, Checkpoint]:
+    logs, stored = parts.logs, await parts.checkpoints.read(partitions)
+    epochs, beginnings = await logs.epochs(), await logs.beginnings(partitions)
+    reached = await logs.intact({at: checkpoint.reached for at, checkpoint in stored.items()})
+    unverified = {
+        at: it.checked for at, it in stored.items() if at not in reached or _may_differ(it, epochs.get(at))
     }
-    checked = await logs.standing(doubtful)
-    places: dict[Partition, Place | None] = {}
-    for at, bookmark in stored.items():
-        if bookmark.era is None:
-            places[at] = await _adopt(parts, at, bookmark.reached, beginnings[at]) if at in reached else None
-        elif bookmark.era.topic_id != eras.get(at, Era()).topic_id:
-            places[at] = None if bookmark.reached.offset else Place()
-        elif at not in doubtful:
-            places[at] = bookmark.reached
+    checked = await logs.intact(unverified)
+    positions: dict[Partition, LogPosition | None] = {}
+    for at, checkpoint in stored.items():
+        if checkpoint.epoch is None:
+            positions[at] = (
+                await _adopt(parts, at, checkpoint.reached, beginnings[at]) if at in reached else None
+            )
+        elif checkpoint.epoch.topic_id != epochs.get(at, LogEpoch()).topic_id:
+            positions[at] = None if checkpoint.reached.offset else LogPosition()
+        elif at not in unverified:
+            positions[at] = checkpoint.reached
         else:  # a new leader may lack what the last one handed out after that
-            places[at] = bookmark.checked if at in checked else None
-    bookmarks = {}
-    for at, place in places.items():
-        if place is None or at not in reached:
-            report_rewritten(at, place.offset if place else beginnings[at])
-        place = place or Place()
-        if place.offset < beginnings[at]:
-            report_expired(at, place.offset, beginnings[at])
-            place = Place(beginnings[at])
-        bookmarks[at] = Bookmark(place, place, eras.get(at, Era()))
-    return bookmarks
+            positions[at] = checkpoint.checked if at in checked else None
+    checkpoints = {}
+    for at, position in positions.items():
+        if position is None or at not in reached:
+            report_rewritten(at, position.offset if position else beginnings[at])
+        position = position or LogPosition()
+        if position.offset < beginnings[at]:
+            report_expired(at, position.offset, beginnings[at])
+            position = LogPosition(beginnings[at])
+        checkpoints[at] = Checkpoint(position, position, epochs.get(at, LogEpoch()))
+    return checkpoints
 
 
-def _may_differ(bookmark: Bookmark, era: Era | None) -> bool:
+def _may_differ(checkpoint: Checkpoint, epoch: LogEpoch | None) -> bool:
     """Whether what was read after the last check may be of another log. Without epochs, nothing tells."""
-    return era is None or bookmark.era != era or era.leader_epoch < 0
+    return epoch is None or checkpoint.epoch != epoch or epoch.leader_epoch < 0
 
 
-async def _adopt(parts: Parts, at: Partition, bare: Place, beginning: int) -> Place | None:
+async def _adopt(parts: Parts, at: Partition, bare: LogPosition, beginning: int) -> LogPosition | None:
     """A bare offset holds if Redis has seen the records just before it."""
     first = max(beginning, bare.offset - _LOOK_BACK)
     records = [record async for page in parts.logs.read(at, first, bare.offset) for record in page]
@@ -60,7 +62,7 @@ async def _adopt(parts: Parts, at: Partition, bare: Place, beginning: int) -> Pl
     for record in records:
         with suppress(InvalidEvent):
             events.append(decode_event(record.value))
-    return Place.after(records[-1]) if await parts.events.holds(events) else None
+    return LogPosition.after(records[-1]) if await parts.events.holds(events) else None
 
 
 def report_rewritten(at: Partition, offset: int) -> None:

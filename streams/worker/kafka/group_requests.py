@@ -29,12 +29,12 @@ async def check_group(connection: Connection) -> None:
         await client.close()
 
 
-def mend_group_requests(consumer: Any) -> None:
+def patch_group_requests(consumer: Any) -> None:
     """For a consumer that has started, and has not subscribed yet. It uses private names."""
     coordinator, client = consumer._coordinator, consumer._client
     send, usual_wait = coordinator._send_req, client._request_timeout_ms / 1000
 
-    async def send_mended(request: Any) -> Any:
+    async def send_patched(request: Any) -> Any:
         if not isinstance(request, JoinGroupRequest | SyncGroupRequest):
             return await send(request)
         # These two are answered only once all members are in, which takes longer than any other request may.
@@ -51,7 +51,7 @@ def mend_group_requests(consumer: Any) -> None:
             _lengthen_session(coordinator)
         return answer
 
-    coordinator._send_req = send_mended
+    coordinator._send_req = send_patched
 
 
 def _lengthen_session(coordinator: Any) -> None:

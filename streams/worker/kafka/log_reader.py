@@ -10,13 +10,13 @@ from ...clients.async_kafka import Consumer
 from ...clients.fetch_pacing import FETCH_WAIT_MS
 from ...connection import Connection, Unreachable
 from ...topics import CONFIGS, kafka, kafka_faults
-from ..store.checkpoints import Era, Partition, Place
+from ..store.checkpoints import LogEpoch, LogPosition, Partition
 
-_PATIENCE, _SECOND_LOOK = 10, 1.0  # seconds
+_TIMEOUT, _SECOND_LOOK = 10, 1.0  # seconds
 _SMALL_FETCH = 16_384  # bytes; a broker still hands out a record that is larger
 
 
-class Record(NamedTuple):
+class KafkaRecord(NamedTuple):
     """What Faust's messages have too."""
 
     topic: str
@@ -28,7 +28,7 @@ class Record(NamedTuple):
     headers: Any
 
 
-class Logs:
+class LogReader:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._options: dict[str, Any] = connection.aiokafka_options() | {
@@ -44,12 +44,12 @@ class Logs:
         self._asker = Consumer(**self._options)
         await self._asker.start()
 
-    async def eras(self) -> dict[Partition, Era]:
+    async def epochs(self) -> dict[Partition, LogEpoch]:
         """Of every partition that the deployment's topics have now."""
-        async with asyncio.timeout(_PATIENCE):
+        async with asyncio.timeout(_TIMEOUT):
             topics = await asyncio.to_thread(self._describe)
         return {
-            (topic["name"], it["partition_index"]): Era(str(topic["topic_id"] or ""), it["leader_epoch"])
+            (topic["name"], it["partition_index"]): LogEpoch(str(topic["topic_id"] or ""), it["leader_epoch"])
             for topic in topics
             for it in topic["partitions"]
         }
@@ -69,7 +69,7 @@ class Logs:
     async def beginnings(self, partitions: Iterable[Partition]) -> dict[Partition, int]:
         return await self._ask(self._asker.beginning_offsets, partitions)
 
-    async def read(self, partition: Partition, first: int, end: int) -> AsyncIterator[list[Record]]:
+    async def read(self, partition: Partition, first: int, end: int) -> AsyncIterator[list[KafkaRecord]]:
         """The records from one offset up to another, a page at a time."""
         if first >= end:
             return
@@ -78,7 +78,7 @@ class Logs:
             reader.assign([at])
             reader.seek(at, first)
             while True:
-                async with asyncio.timeout(3 * _PATIENCE):
+                async with asyncio.timeout(3 * _TIMEOUT):
                     while not (page := await reader.getmany(timeout_ms=50, max_records=500)):
                         if await reader.position(at) >= end:
                             return
@@ -86,15 +86,15 @@ class Logs:
                 if page[at][-1].offset + 1 >= end:
                     return
 
-    async def firsts(self, spans: Mapping[Partition, tuple[int, int]]) -> dict[Partition, Record]:
+    async def first_records(self, spans: Mapping[Partition, tuple[int, int]]) -> dict[Partition, KafkaRecord]:
         """Each span's first record. A span of aborted records and transactions' markers has none."""
         waiting = {TopicPartition(*at): end for at, (first, end) in spans.items() if first < end}
-        found: dict[Partition, Record] = {}
+        found: dict[Partition, KafkaRecord] = {}
         if not waiting:
             return found
         is_short = all(end - first == 1 for first, end in spans.values())
         options = {"max_partition_fetch_bytes": _SMALL_FETCH} if is_short else {}
-        async with asyncio.timeout(3 * _PATIENCE), self._reader(**options) as reader:
+        async with asyncio.timeout(3 * _TIMEOUT), self._reader(**options) as reader:
             reader.assign(list(waiting))
             for at in waiting:
                 reader.seek(at, spans[at][0])
@@ -108,17 +108,18 @@ class Logs:
                         del waiting[at]
         return found
 
-    async def standing(self, places: Mapping[Partition, Place]) -> set[Partition]:
+    async def intact(self, positions: Mapping[Partition, LogPosition]) -> set[Partition]:
         """The partitions in which the place is still behind the same record, or behind all that is left."""
-        ends = await self.ends_from({at: place.offset for at, place in places.items()})
-        beginnings = await self.beginnings(places)
-        within = {at: place for at, place in places.items() if place.offset <= ends[at]}
+        ends = await self.ends_from({at: position.offset for at, position in positions.items()})
+        beginnings = await self.beginnings(positions)
+        within = {at: position for at, position in positions.items() if position.offset <= ends[at]}
         marked = {at: (it.last, it.last + 1) for at, it in within.items() if it.last >= beginnings[at]}
-        found = await self.firsts(marked)
+        found = await self.first_records(marked)
         return {
             at
-            for at, place in within.items()
-            if at not in marked or (at in found and Place.after(found[at]).fingerprint == place.fingerprint)
+            for at, position in within.items()
+            if at not in marked
+            or (at in found and LogPosition.after(found[at]).fingerprint == position.fingerprint)
         }
 
     def _reader(self, **options: Any) -> Consumer:
@@ -143,13 +144,13 @@ class Logs:
         return topics
 
     async def _ask(self, question: Any, partitions: Iterable[Partition]) -> dict[Partition, int]:
-        async with asyncio.timeout(_PATIENCE):
+        async with asyncio.timeout(_TIMEOUT):
             asked = [TopicPartition(*partition) for partition in partitions]
             return await question(asked) if asked else {}
 
 
-def _plain(record: Any) -> Record:
+def _plain(record: Any) -> KafkaRecord:
     seconds = (record.timestamp or 0) / 1000
-    return Record(
+    return KafkaRecord(
         record.topic, record.partition, record.offset, seconds, record.key, record.value, record.headers
     )

@@ -15,7 +15,7 @@ from aiokafka.protocol.group import LeaveGroupRequest
 
 from ...connection import Connection
 from ..faults import in_words
-from ..store.checkpoint_store import Positions
+from ..store.checkpoint_store import CheckpointStore
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def group_name(connection: Connection) -> str:
 
 
 class Membership:
-    def __init__(self, connection: Connection, store: Positions, member_id: Callable[[], str]) -> None:
+    def __init__(self, connection: Connection, store: CheckpointStore, member_id: Callable[[], str]) -> None:
         self._connection, self._store, self._member_id = connection, store, member_id
         self._own_ids: deque[str] = deque(maxlen=10)
         self._is_rebalancing = True
@@ -41,7 +41,7 @@ class Membership:
         self._own_ids.append(self._member_id())
         self._is_rebalancing = False
 
-    async def evict_the_dead(self) -> None:
+    async def evict_dead_members(self) -> None:
         admin: Any = None
         while True:
             try:

@@ -15,14 +15,14 @@ from ..store.plan_store import Plan
 
 log = logging.getLogger(__name__)
 
-_PATIENCE = 30.0  # seconds, which outlast a broker's failover
+_TIMEOUT = 30.0  # seconds, which outlast a broker's failover
 
 _Record = tuple[int | None, bytes | None, bytes | None, Any]  # partition, key, value, headers
 
 
 class Publisher:
-    def __init__(self, producer: Any, connection: Connection, patience: float = _PATIENCE) -> None:
-        self._producer, self._topic, self._patience = producer, connection.topic, patience
+    def __init__(self, producer: Any, connection: Connection, timeout: float = _TIMEOUT) -> None:
+        self._producer, self._topic, self._timeout = producer, connection.topic, timeout
 
     async def publish(self, plans: Sequence[tuple[int, Plan]]) -> list[int]:
         """Takes each plan with its shard, and gives its offset."""
@@ -36,7 +36,7 @@ class Publisher:
     async def reject(self, rejections: Sequence[bytes]) -> None:
         await self._deliver(REJECTED, [(None, None, rejection, None) for rejection in rejections])
 
-    async def nudge(self, region: str, shards: Iterable[int]) -> None:
+    async def send_hint(self, region: str, shards: Iterable[int]) -> None:
         """Does not wait for Kafka: a lost hint costs a second."""
         hint = msgspec.json.encode({"region": region})
         with suppress(*KAFKA_FAULTS):
@@ -45,7 +45,7 @@ class Publisher:
     async def _deliver(self, topic: str, records: Sequence[_Record]) -> list[int]:
         if not records:
             return []
-        async with asyncio.timeout(self._patience):
+        async with asyncio.timeout(self._timeout):
             while True:
                 try:
                     return [(await asyncio.shield(sent)).offset for sent in await self._send(topic, records)]

@@ -13,7 +13,7 @@ from ...clients.async_kafka import Consumer, Producer
 from ...clients.fetch_pacing import pace
 from ...connection import Connection
 from ..store.checkpoints import Partition
-from .group_requests import mend_group_requests
+from .group_requests import patch_group_requests
 
 
 class _Thread(driver.AIOKafkaConsumerThread):
@@ -37,7 +37,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
     async def on_start(self) -> None:
         await super().on_start()
         pace(self._consumer)
-        mend_group_requests(self._consumer)
+        patch_group_requests(self._consumer)
 
     async def seek_all(self, offsets: Mapping[Partition, int]) -> None:
         consumer = self._ensure_consumer()

@@ -80,7 +80,7 @@ class Planning:
         own = self._assigned or set()
         if not own.isdisjoint(shards):
             self.hint(region)
-        await self._parts.publisher.nudge(region, [shard for shard in shards if shard not in own])
+        await self._parts.publisher.send_hint(region, [shard for shard in shards if shard not in own])
 
     async def run(self, give_way: Callable[[], Awaitable[None]]) -> None:
         """`give_way` is awaited between turns, and returns once no backlog of events is coming in."""

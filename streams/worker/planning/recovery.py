@@ -9,11 +9,11 @@ from datetime import datetime
 
 import msgspec
 
-from ....models.events.subjects import AFTERLIFE
+from ....models.events.subjects import KEPT_AFTER_END
 from ....models.itinerary import itinerary_key
 from ...topics import ITINERARIES, REVISION_HEADER
 from .. import metrics
-from ..kafka.log_reader import Logs, Record
+from ..kafka.log_reader import KafkaRecord, LogReader
 from ..parts import Parts
 from ..store.checkpoints import Partition, fingerprint
 from ..store.plan_store import Plan, Shard
@@ -45,7 +45,7 @@ async def reconcile(shard: Shard, parts: Parts, on_progress: Callable[[], None])
         await shard.rewind()
     # With tombstones, tours that ended long ago are left to expire, so that they get theirs.
     drops_old = parts.clock == "wall" and not parts.settings.expiry_leaves_tombstones
-    long_ago = time.time() - 2 * AFTERLIFE if drops_old else 0
+    long_ago = time.time() - 2 * KEPT_AFTER_END if drops_old else 0
     async for records in parts.logs.read(partition, position, end):
         published = [found for record in records if (found := _published(record))]
         await shard.restore([plan for plan, _ in published])
@@ -56,10 +56,10 @@ async def reconcile(shard: Shard, parts: Parts, on_progress: Callable[[], None])
 
 
 async def _is_last_published(
-    shard: Shard, logs: Logs, partition: Partition, position: int, end: int, last: str | None
+    shard: Shard, logs: LogReader, partition: Partition, position: int, end: int, last: str | None
 ) -> bool:
     """Whether the record before `position` is the one that this shard published there."""
-    found = await logs.firsts({partition: (position - 1, min(position, end))})
+    found = await logs.first_records({partition: (position - 1, min(position, end))})
     if (record := found.get(partition)) is None:
         return False
     if last:
@@ -69,7 +69,7 @@ async def _is_last_published(
     return [plan.json for plan in stored] == [record.value]
 
 
-def _published(record: Record) -> tuple[Plan, float] | None:
+def _published(record: KafkaRecord) -> tuple[Plan, float] | None:
     """A record's plan or tombstone, and when its tour ends. None for what someone else has put there."""
     with suppress(ValueError, KeyError):
         if record.value is None and record.key:
@@ -86,7 +86,7 @@ async def await_ingestion(parts: Parts, carry_on: Callable[[], bool]) -> None:
     beginnings, ends = await parts.logs.beginnings(parts.inputs), await parts.logs.ends(parts.inputs)
     last, moved_at, has_looked = None, time.monotonic(), False
     while carry_on():
-        bookmarks = await parts.positions.read(ends)
+        bookmarks = await parts.checkpoints.read(ends)
         spans = {at: (max(it.reached.offset, beginnings[at]), ends[at]) for at, it in bookmarks.items()}
         if not (behind := {at: span for at, span in spans.items() if span[0] < span[1]}):
             return
@@ -95,7 +95,7 @@ async def await_ingestion(parts: Parts, carry_on: Callable[[], bool]) -> None:
         still_for = time.monotonic() - moved_at
         if still_for > _LOOK_CLOSER_AFTER and not has_looked:
             # Aborted records and transactions' markers take up offsets, and are never stored.
-            ends, has_looked = {at: ends[at] for at in await parts.logs.firsts(behind)}, True
+            ends, has_looked = {at: ends[at] for at in await parts.logs.first_records(behind)}, True
         elif still_for > _GIVE_UP_AFTER:
             count = sum(end - first for first, end in behind.values())
             log.warning("planning although %d records are not stored yet", count)

@@ -3,7 +3,7 @@
 import math
 
 from ....models.events.limits import MAX_DAYS_PER_TOUR
-from ....models.events.subjects import AFTERLIFE, expiry
+from ....models.events.subjects import KEPT_AFTER_END, expiry
 from ....models.region.state import TourState
 from ....models.times import DAY
 from ....planner.live.plan_rows import Track
@@ -42,7 +42,7 @@ class Tour:
             return expiry(self.state.wishes) or 0
         # Progress may come before its tour, so it is kept for as long as a tour can last.
         seen = [report.time + MAX_DAYS_PER_TOUR * DAY for report in self.state.reports.values()]
-        return max([*seen, self.told.plan.finish if self.told else 0]) + AFTERLIFE
+        return max([*seen, self.told.plan.finish if self.told else 0]) + KEPT_AFTER_END
 
     def has_acted(self, state: TourState) -> bool:
         """Whether a later state holds more news than a position."""

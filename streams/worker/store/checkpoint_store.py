@@ -13,15 +13,15 @@ from typing import Any
 import msgspec
 
 from ...database import Database, script
-from ..faults import StartOver
-from .checkpoints import Bookmark, Partition, Place
+from ..faults import RestartRequired
+from .checkpoints import Checkpoint, LogPosition, Partition
 
 _WRITER_SECONDS = 86_400  # for which a worker's count of writes outlasts it
 _COPIES = "copies"
 _MOST_COPIES = 100_000  # tried for a primary's slots; there are 16,384
 
 
-class Positions:
+class CheckpointStore:
     def __init__(self, database: Database, token: str) -> None:
         self._database, self.token = database, token
         self._copies = [0]
@@ -35,23 +35,25 @@ class Positions:
             writes.eval(script("store_positions"), 2, *own, self._writes[copy] + 1, _WRITER_SECONDS, *fields)
         replies = await writes.execute()
         if not all(replies[-len(copies) :]):
-            raise StartOver("Redis has lost data, which will be rebuilt from the topics")
+            raise RestartRequired("Redis has lost data, which will be rebuilt from the topics")
         self._writes.update(copies)
         return replies[: -len(copies)]
 
-    async def store(self, bookmarks: Mapping[Partition, Bookmark]) -> None:
+    async def store(self, checkpoints: Mapping[Partition, Checkpoint]) -> None:
         fields: list[str | int | bytes] = []
-        for partition, bookmark in bookmarks.items():
+        for partition, checkpoint in checkpoints.items():
             name = _field(partition)
-            fields += name, bookmark.reached.offset, f"{name}/marks", msgspec.json.encode(bookmark)
+            fields += name, checkpoint.reached.offset, f"{name}/marks", msgspec.json.encode(checkpoint)
         await self.write_counted(self._database.redis.pipeline(transaction=False), fields)
 
-    async def read(self, partitions: Iterable[Partition]) -> dict[Partition, Bookmark]:
+    async def read(self, partitions: Iterable[Partition]) -> dict[Partition, Checkpoint]:
         redis, keys = self._database.redis, self._database.keys
         first = await redis.hgetall(keys.positions)
         copies = [first, *[await redis.hgetall(keys.positions_copy(copy)) for copy in _further(first)]]
         return {
-            partition: min((_bookmark(copy, partition) for copy in copies), key=lambda it: it.reached.offset)
+            partition: min(
+                (_checkpoint(copy, partition) for copy in copies), key=lambda it: it.reached.offset
+            )
             for partition in partitions
         }
 
@@ -88,14 +90,14 @@ def _further(first: Mapping[bytes, bytes]) -> list[int]:
     return [int(name.partition(b":")[2]) for name in first if name.startswith(f"{_COPIES}:".encode())]
 
 
-def _bookmark(stored: Mapping[bytes, bytes], partition: Partition) -> Bookmark:
+def _checkpoint(stored: Mapping[bytes, bytes], partition: Partition) -> Checkpoint:
     name = _field(partition).encode()
-    bare = Place(int(stored.get(name, 0)))
+    bare = LogPosition(int(stored.get(name, 0)))
     if marks := stored.get(name + b"/marks"):
-        bookmark = msgspec.json.decode(marks, type=Bookmark)
-        if bookmark.reached.offset == bare.offset:  # or a worker of format 1 has moved on since
-            return bookmark
-    return Bookmark(bare, bare, None)
+        checkpoint = msgspec.json.decode(marks, type=Checkpoint)
+        if checkpoint.reached.offset == bare.offset:  # or a worker of format 1 has moved on since
+            return checkpoint
+    return Checkpoint(bare, bare, None)
 
 
 def _field(partition: Partition) -> str:

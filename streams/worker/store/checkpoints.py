@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 Partition = tuple[str, int]
 
 
-class Place(NamedTuple):
+class LogPosition(NamedTuple):
     """A position in a partition, with the last record before it, if that is known."""
 
     offset: int = 0
@@ -17,27 +17,27 @@ class Place(NamedTuple):
     fingerprint: str = ""
 
     @staticmethod
-    def after(record: Any) -> "Place":
+    def after(record: Any) -> "LogPosition":
         content = fingerprint(record.key, record.value, round((record.timestamp or 0) * 1000))
-        return Place(record.offset + 1, record.offset, content)
+        return LogPosition(record.offset + 1, record.offset, content)
 
 
-class Era(NamedTuple):
+class LogEpoch(NamedTuple):
     """Within one, a log only grows. A broker that does not say has the defaults."""
 
     topic_id: str = ""
     leader_epoch: int = -1
 
 
-class Bookmark(NamedTuple):
-    reached: Place  # the effects of all records before it are stored
-    checked: Place  # an earlier place, up to which all was read before `era` ended
-    era: Era | None  # None for a bare offset, as format 1 has them
+class Checkpoint(NamedTuple):
+    reached: LogPosition  # the effects of all records before it are stored
+    checked: LogPosition  # an earlier place, up to which all was read before `epoch` ended
+    epoch: LogEpoch | None  # None for a bare offset, as format 1 has them
 
-    def moved_to(self, place: Place) -> "Bookmark":
+    def moved_to(self, position: LogPosition) -> "Checkpoint":
         # Where the broker names no era, only a record can show that its log is still the same.
-        lacks_a_witness = self.era == Era() and self.checked.last < 0
-        return Bookmark(place, place if lacks_a_witness else self.checked, self.era)
+        lacks_a_record = self.epoch == LogEpoch() and self.checked.last < 0
+        return Checkpoint(position, position if lacks_a_record else self.checked, self.epoch)
 
 
 def fingerprint(key: bytes | None, value: bytes | None, timestamp_ms: int = 0) -> str:

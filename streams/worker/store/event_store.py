@@ -11,13 +11,13 @@ from ....models.events import Event, VisitorEvent, type_name
 from ....models.events.limits import MAX_POIS_PER_REGION
 from ....models.events.regional import RegionEvent
 from ....models.events.subjects import expiry, format_1_subject, precedence, subject, supersedes
-from ....models.events.time_jumps import Reach
+from ....models.events.time_jumps import TimeExtent
 from ....models.events.visitor import EraseEvent
 from ....models.itinerary import itinerary_key
 from ...database import Database, script
 from ...layout import pack, shard_of
 from ...validation import moves_time
-from .checkpoint_store import Positions
+from .checkpoint_store import CheckpointStore
 from .checkpoints import Partition
 
 
@@ -26,13 +26,13 @@ class Received(NamedTuple):
     record: Any  # Faust's message
 
 
-class Batch:
+class EventBatch:
     """Of a burst of events about one subject, only the winner is written."""
 
     def __init__(self) -> None:
         self.regions: dict[str, dict[str, Received]] = defaultdict(dict)
         self.tours: dict[tuple[str, str], Received] = {}  # by key and subject
-        self.reaches: dict[str, Reach] = defaultdict(Reach)  # by region
+        self.extents: dict[str, TimeExtent] = defaultdict(TimeExtent)  # by region
         self.types: Counter[str] = Counter()
         self.rejections: list[tuple[str, bytes]] = []  # with their topics
         self.last_records: dict[Partition, Any] = {}
@@ -40,34 +40,36 @@ class Batch:
         self.bytes = 0
 
     def add(self, event: Event, record: Any) -> None:
-        shelf: dict[Any, Received]
+        winners: dict[Any, Received]
         if isinstance(event, VisitorEvent):
-            shelf, name = self.tours, (itinerary_key(event.region, event.tour), subject(event))
+            winners, name = self.tours, (itinerary_key(event.region, event.tour), subject(event))
         else:
-            shelf, name = self.regions[event.region], subject(event)
-        if name not in shelf or supersedes(event, shelf[name].event):
-            shelf[name] = Received(event, record)
-        reach = Reach.of(event, moves_time(record.headers))
-        self.reaches[event.region] = self.reaches[event.region].joined(reach)
+            winners, name = self.regions[event.region], subject(event)
+        if name not in winners or supersedes(event, winners[name].event):
+            winners[name] = Received(event, record)
+        extent = TimeExtent.of(event, moves_time(record.headers))
+        self.extents[event.region] = self.extents[event.region].joined(extent)
         self.types[type_name(event)] += 1
 
 
 class EventStore:
-    def __init__(self, database: Database, shards: int, positions: Positions) -> None:
+    def __init__(self, database: Database, shards: int, checkpoints: CheckpointStore) -> None:
         self._redis, self._keys, self.shards = database.redis, database.keys, shards
-        self._positions = positions
+        self._checkpoints = checkpoints
 
-    async def store_events(self, batch: Batch) -> list[Received]:
+    async def store_events(self, batch: EventBatch) -> list[Received]:
         """Returns the POIs for which their regions have no room."""
         writes = self._redis.pipeline(transaction=False)
-        for region, reach in batch.reaches.items():
-            shelf = batch.regions.get(region, {})
-            received = min((item.record.timestamp for item in shelf.values()), default=0)
-            events = chain(*((name, pack(event), expiry(event) or "") for name, (event, _) in shelf.items()))
-            arguments = secrets.token_hex(8), *reach, received, MAX_POIS_PER_REGION, *events
+        for region, extent in batch.extents.items():
+            winners = batch.regions.get(region, {})
+            received = min((item.record.timestamp for item in winners.values()), default=0)
+            events = chain(
+                *((name, pack(event), expiry(event) or "") for name, (event, _) in winners.items())
+            )
+            arguments = secrets.token_hex(8), *extent, received, MAX_POIS_PER_REGION, *events
             writes.eval(script("store_region"), 4, *self._keys.region(region), *arguments)
-        for region, shelf in batch.regions.items():
-            if "region" in shelf and isinstance(shelf["region"].event, RegionEvent):
+        for region, winners in batch.regions.items():
+            if "region" in winners and isinstance(winners["region"].event, RegionEvent):
                 writes.sadd(self._keys.regions, region)
         self._erase(writes, batch)
         by_shard = defaultdict(list)
@@ -78,16 +80,16 @@ class EventStore:
             own = self._keys.shard(shard)
             keys = own.tours, own.changed, *(self._keys.tour(shard, key) for key, *_ in events)
             writes.eval(script("store_tours"), len(keys), *keys, *chain(*events))
-        replies = await self._positions.write_counted(writes) if batch.reaches else []
-        refusals = zip(batch.reaches, replies, strict=False)
+        replies = await self._checkpoints.write_counted(writes) if batch.extents else []
+        refusals = zip(batch.extents, replies, strict=False)
         return [batch.regions[region][name.decode()] for region, names in refusals for name in names]
 
-    async def free_memory(self, waiting: Batch) -> None:
+    async def free_memory(self, waiting: EventBatch) -> None:
         """Of a batch that cannot be stored yet, applies the erasures and the passing of time."""
         writes = self._redis.pipeline(transaction=False)
         self._erase(writes, waiting)
-        for region, reach in waiting.reaches.items():
-            arguments = secrets.token_hex(8), *reach, 0, MAX_POIS_PER_REGION
+        for region, extent in waiting.extents.items():
+            arguments = secrets.token_hex(8), *extent, 0, MAX_POIS_PER_REGION
             writes.eval(script("store_region"), 4, *self._keys.region(region), *arguments)
         await writes.execute(raise_on_error=False)
 
@@ -109,7 +111,7 @@ class EventStore:
             for event, stored, now in zip(events, replies[::2], replies[1::2], strict=True)
         )
 
-    def _erase(self, writes: Any, batch: Batch) -> None:
+    def _erase(self, writes: Any, batch: EventBatch) -> None:
         for (key, _), (event, record) in batch.tours.items():
             if isinstance(event, EraseEvent):
                 own = self._keys.shard(shard := shard_of(key, self.shards))
