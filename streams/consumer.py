@@ -2,11 +2,11 @@
 
 import logging
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
 import msgspec
+from cachetools import FIFOCache
 
 from ..models.itinerary import Itinerary
 from .clients.fetch_pacing import FETCH_WAIT_MS, Pacing
@@ -53,7 +53,7 @@ class ItineraryConsumer:
         if isinstance(connection, str):
             connection = Connection.from_environment(kafka=connection)
         self._connection, self._on_erased = connection, on_erased
-        self._revisions: OrderedDict[tuple[str, str], int] = OrderedDict()
+        self._revisions: FIFOCache[tuple[str, str], int] = FIFOCache(_MOST_REMEMBERED)
         count = create_topics(connection, [ITINERARIES])[ITINERARIES]
         partitions = [kafka.TopicPartition(connection.topic(ITINERARIES), number) for number in range(count)]
         with kafka_faults(connection):
@@ -133,7 +133,4 @@ class ItineraryConsumer:
         if itinerary.revision <= self._revisions.get(tour, 0):
             return None
         self._revisions[tour] = itinerary.revision
-        self._revisions.move_to_end(tour)
-        if len(self._revisions) > _MOST_REMEMBERED:
-            self._revisions.popitem(last=False)
         return itinerary

@@ -4,6 +4,8 @@ import time
 from collections.abc import Awaitable, Callable, Iterable
 from datetime import UTC, datetime
 
+from cachetools import FIFOCache
+
 from ..models.errors import InvalidEvent
 from ..models.events import Event, decode_event
 from ..models.events.time_jumps import TimeExtent, check_time_jump
@@ -45,7 +47,8 @@ class TimeJumpGuard:
 
     def __init__(self, stored_extent: Callable[[str], Awaitable[TimeExtent]]) -> None:
         self._stored_extent = stored_extent
-        self._extents: dict[str, TimeExtent] = {}  # with what has been let in, and may not be stored yet
+        # These cover the events that have passed the check, and may not be stored yet.
+        self._extents: FIFOCache[str, TimeExtent] = FIFOCache(_MOST_REGIONS)
 
     async def extent(self, region: str) -> TimeExtent:
         stored = await self._stored_extent(region)
@@ -58,5 +61,3 @@ class TimeJumpGuard:
             extent = await self.extent(event.region)
             check_time_jump(event, extent, time.time())
         self._extents[event.region] = extent.joined(TimeExtent.of(event, moves_time))
-        if len(self._extents) > _MOST_REGIONS:
-            del self._extents[next(iter(self._extents))]

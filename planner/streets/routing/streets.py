@@ -6,6 +6,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from cachetools import LRUCache
 
 from ....models.arrays import Floats
 from ....models.journeys import Shape, bother
@@ -28,7 +29,7 @@ class Streets:
         self.walks = WalkRouter(city)
         transfers = city.timetable.transfers.tolist() if city.timetable else ()
         self.transfers = {(a, b): seconds for a, b, seconds in transfers}
-        self._rides: dict[str, TransitRouter] = {}
+        self._rides: LRUCache[str, TransitRouter] = LRUCache(_DAYS_KEPT)
         self._building = threading.Lock()
         self.day = lru_cache(40)(self._day)
         self.is_on_map = lru_cache(20_000)(self.walks.is_on_map)
@@ -43,13 +44,9 @@ class Streets:
 
     def rides(self, day: ServiceDay) -> TransitRouter:
         with self._building:
-            rides = self._rides.pop(day.key, None) or TransitRouter(
-                day, self.walks, self.pace, self.disk_cache
-            )
-            self._rides[day.key] = rides
-            if len(self._rides) > _DAYS_KEPT:
-                del self._rides[next(iter(self._rides))]
-            return rides
+            if day.key not in self._rides:
+                self._rides[day.key] = TransitRouter(day, self.walks, self.pace, self.disk_cache)
+            return self._rides[day.key]
 
     def _day(self, day: date) -> ServiceDay:
         assert self.timetable

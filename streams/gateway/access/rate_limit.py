@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections import OrderedDict
 
 from aiohttp import web
+from cachetools import TLRUCache
 
 from ..responses import Refusal
 from .auth import Grant
@@ -18,7 +18,8 @@ _MOST_CALLERS = 50_000
 class RateLimiter:
     def __init__(self, per_minute: float) -> None:
         self._per_minute = per_minute
-        self._empty_at: OrderedDict[object, float] = OrderedDict()  # when each bucket will have drained
+        # When each bucket will have drained, which is also when its entry expires.
+        self._empty_at: TLRUCache[object, float] = TLRUCache(_MOST_CALLERS, lambda _key, at, _now: at)
 
     def admit(self, request: web.Request, grant: Grant, weight: float = 1) -> None:
         """Counts a request, or raises a 429."""
@@ -35,11 +36,6 @@ class RateLimiter:
         for key, share in self._buckets(request, grant):
             seconds = weight * 60 / (self._per_minute * share)
             self._empty_at[key] = max(now, self._empty_at.pop(key, now)) + seconds
-        while self._empty_at and (len(self._empty_at) > _MOST_CALLERS or self._is_oldest_empty(now)):
-            self._empty_at.popitem(last=False)
-
-    def _is_oldest_empty(self, now: float) -> bool:
-        return next(iter(self._empty_at.values())) <= now
 
     def _buckets(self, request: web.Request, grant: Grant) -> list[tuple[object, int]]:
         if grant.role == "operator" or not self._per_minute:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError
+from cachetools import FIFOCache
 
 from ....models.errors import InputError
 from ....models.events import Event, VisitorEvent
@@ -42,7 +43,8 @@ class Backend:
         self.connection, self._reader = connection, StateReader(connection)
         self.time_jumps, self.poi_limit = TimeJumpGuard(self.extent), PoiLimit(self.lacking_pois)
         self.revocations, self.rejections = Revocations(connection), Rejections(connection)
-        self._sent: dict[tuple[str, str], float] = {}  # by region and tour, the latest time of late
+        # By region and tour: the latest time among the events that this gateway has sent.
+        self._sent: FIFOCache[tuple[str, str], float] = FIFOCache(_MOST_SENT)
         self._producer: Any = None
         self._expect_plans: Callable[[], None] = lambda: None
 
@@ -110,9 +112,7 @@ class Backend:
     def _note_sent(self, event: Event) -> None:
         if isinstance(event, VisitorEvent):
             tour = event.region, event.tour
-            self._sent[tour] = max(event.time, self._sent.pop(tour, 0))
-            if len(self._sent) > _MOST_SENT:
-                del self._sent[next(iter(self._sent))]
+            self._sent[tour] = max(event.time, self._sent.get(tour, 0))
 
     async def check_redis(self) -> None:
         with _redis():

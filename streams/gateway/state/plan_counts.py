@@ -1,13 +1,13 @@
 """What a region's plans add up to, for the operator. It reads every plan, so it is taken sparingly."""
 
 import asyncio
-import math
 import time
 from collections import Counter, defaultdict
 from datetime import datetime
 from typing import NamedTuple
 
 import msgspec
+from cachetools import TLRUCache
 from msgspec import Struct
 
 from ..responses import LiveTour
@@ -47,16 +47,18 @@ _decoder = msgspec.json.Decoder(_ItinerarySummary)
 class PlanCounter:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._taken: dict[str, asyncio.Task[PlanCounts]] = {}
-        self._stale_at: dict[str, float] = {}
+        self._running: dict[str, asyncio.Task[PlanCounts]] = {}
+        # Each finished count, or failure, with the seconds for which it is reused.
+        self._finished: TLRUCache[str, tuple[asyncio.Task[PlanCounts], float]] = TLRUCache(
+            _MOST_REGIONS, lambda _region, entry, now: now + entry[1]
+        )
 
     async def of(self, region: str) -> PlanCounts:
-        if time.monotonic() >= self._stale_at.get(region, 0):
-            self._taken.pop(region, None)
-            self._stale_at[region], self._taken[region] = math.inf, asyncio.create_task(self._count(region))
-            for old in [name for name, task in self._taken.items() if task.done()][:-_MOST_REGIONS]:
-                del self._taken[old], self._stale_at[old]
-        return await asyncio.shield(self._taken[region])
+        if finished := self._finished.get(region):
+            return finished[0].result()
+        if region not in self._running:
+            self._running[region] = asyncio.create_task(self._count(region))
+        return await asyncio.shield(self._running[region])
 
     async def _count(self, region: str) -> PlanCounts:
         count, began, after = PlanCounts(Counter(), [], defaultdict(list), Counter()), time.monotonic(), ""
@@ -69,8 +71,8 @@ class PlanCounter:
                 del count.tours[_MOST_LISTED:]
                 after = tours[-1]
         finally:
-            ended = time.monotonic()
-            self._stale_at[region] = ended + max(_LEAST_LIFETIME, _LIFETIME_FACTOR * (ended - began))
+            lifetime = max(_LEAST_LIFETIME, _LIFETIME_FACTOR * (time.monotonic() - began))
+            self._finished[region] = self._running.pop(region), lifetime
         return count
 
 

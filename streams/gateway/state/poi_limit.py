@@ -1,8 +1,8 @@
 """Tells a sender at once that a region has no room for a POI, which a worker would refuse only later."""
 
-import time
-from collections import OrderedDict
 from collections.abc import Awaitable, Callable, Iterable, Sequence
+
+from cachetools import TTLCache
 
 from ....models.events.limits import MAX_POIS_PER_REGION
 
@@ -17,11 +17,10 @@ class PoiLimit:
 
     def __init__(self, lacking: Lacking) -> None:
         self._lacking = lacking
-        self._in_flight: OrderedDict[tuple[str, str], float] = OrderedDict()
+        self._in_flight: TTLCache[tuple[str, str], None] = TTLCache(_MOST_REMEMBERED, _REMEMBERED_SECONDS)
 
     async def over_limit(self, region: str, pois: Sequence[str]) -> set[str]:
         """Those of the POIs that do not fit. The first ones go first."""
-        self._forget_old()
         asked = {*pois, *self._sent(region)}
         count, lacking = await self._lacking(region, asked)
         for poi in asked - lacking:
@@ -33,13 +32,8 @@ class PoiLimit:
                     refused.add(poi)
                 else:
                     sent.add(poi)
-                    self._in_flight[region, poi] = time.monotonic()
+                    self._in_flight[region, poi] = None
         return refused
 
     def _sent(self, region: str) -> set[str]:
         return {poi for other, poi in self._in_flight if other == region}
-
-    def _forget_old(self) -> None:
-        held, long_ago = self._in_flight, time.monotonic() - _REMEMBERED_SECONDS
-        while held and (len(held) > _MOST_REMEMBERED or next(iter(held.values())) < long_ago):
-            held.popitem(last=False)
