@@ -1,4 +1,8 @@
-"""retour on Kafka and Redis. `EventProducer` and `ItineraryConsumer` are small clients of its topics."""
+"""Runs retour on Kafka and Redis. `EventProducer` and `ItineraryConsumer` are small clients of its topics.
+
+The subpackages are the programs (`worker`, `gateway`, `feeds`) and their support (`clients`, `process`). The
+modules here define what the programs share: the connection, the topics and the data in Redis.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""Where Kafka and Redis are, and how to log in to them."""
+"""Holds the addresses and credentials of Kafka and Redis, and turns them into client options."""
 
 import os
 import re
@@ -27,12 +27,15 @@ _NO_SERVER = "no {0} address: start `retour up`, or give --{1} or RETOUR_{2}"
 
 
 class Unreachable(ConnectionError):
-    """Kafka or Redis does not answer, or turns us away. The message is one line, with no secret in it."""
+    """Kafka or Redis does not answer, or denies access. The message is one line, with no secret in it."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Connection:
-    """Each field has an environment variable: `kafka_ca_file` is RETOUR_KAFKA_CA_FILE."""
+    """The settings for reaching Kafka and Redis.
+
+    Each field has an environment variable: `kafka_ca_file` is RETOUR_KAFKA_CA_FILE.
+    """
 
     kafka: str = ""  # host:port, or several with commas
     redis: str = field(default="", repr=False)  # a URL; redis_url.py has the forms
@@ -68,7 +71,7 @@ class Connection:
 
     @staticmethod
     def from_environment(environment: Mapping[str, str] = os.environ, **given: Any) -> "Connection":
-        """Reads RETOUR_* variables. What is `given`, and is not None, goes before them."""
+        """Reads RETOUR_* variables. A `given` value that is not None overrides its variable."""
         values = {name: value for name, value in given.items() if value is not None}
         for setting in fields(Connection):
             variable = f"RETOUR_{setting.name.upper()}"
@@ -80,7 +83,7 @@ class Connection:
         return f"{self.prefix}.{name}"
 
     def secrets(self) -> list[str]:
-        """What must never reach a log."""
+        """Returns the passwords, which must never reach a log."""
         in_url = re.findall(r"://[^:/@]*:(.+)@|[?&]password=([^&]+)", self.redis)
         written = [text for found in in_url for text in found]
         given = [self.kafka_password, self.redis_password, self.redis_sentinel_password]
@@ -100,7 +103,7 @@ class Connection:
         return brokers
 
     def kafka_options(self) -> dict[str, Any]:
-        """Arguments that the clients of kafka-python and of aiokafka all take."""
+        """Returns the arguments that the clients of both kafka-python and aiokafka take."""
         options: dict[str, Any] = {"bootstrap_servers": self.brokers(), "security_protocol": "PLAINTEXT"}
         if self.kafka_tls or self.kafka_ca_file or self.kafka_cert_file:
             context = _tls_context("KAFKA", self.kafka_ca_file, self.kafka_cert_file, self.kafka_key_file)
@@ -115,11 +118,11 @@ class Connection:
         return options
 
     def aiokafka_options(self) -> dict[str, Any]:
-        """With waits short enough to find a partition's new leader soon after the old one has frozen."""
+        """Adds time-outs short enough to find a new leader soon after the old one has frozen."""
         return self.kafka_options() | {"request_timeout_ms": 4000, "metadata_max_age_ms": 2000}
 
     def redis_options(self) -> dict[str, Any]:
-        """Arguments of redis-py's `from_url`."""
+        """Returns the arguments of redis-py's `from_url`."""
         url = self.redis_url()
         options: dict[str, Any] = {"url": url.plain}
         options |= {"username": self.redis_username, "password": self.redis_password}
@@ -136,7 +139,7 @@ class Connection:
         return {name: value for name, value in options.items() if value}
 
     def redis_address(self) -> str:
-        """Where Redis is, without the password."""
+        """Returns Redis's address without the password, for messages."""
         return self.redis_url().shown
 
     def redis_url(self) -> RedisUrl:

@@ -34,7 +34,7 @@ class _PacedConsumer(kafka.KafkaConsumer):
 
 
 class ItineraryConsumer:
-    """Each tour's revisions, once each and rising. It joins no group, and belongs to one thread.
+    """Yields each tour's revisions once each, in order. It joins no group, and belongs to one thread.
 
         with ItineraryConsumer("localhost:9092") as itineraries:
             for itinerary in itineraries:
@@ -74,7 +74,7 @@ class ItineraryConsumer:
 
     @property
     def caught_up(self) -> bool:
-        """Whether it has given all that was published before it was made."""
+        """Whether it has returned everything that was published before it was created."""
         self._ends = {
             partition: end
             for partition, end in self._ends.items()
@@ -83,7 +83,7 @@ class ItineraryConsumer:
         return not self._ends
 
     def poll(self, timeout: float = 1.0) -> list[Itinerary]:
-        """The next itineraries, as soon as there are some; none after `timeout` seconds."""
+        """Returns the next itineraries as soon as there are some, or none after `timeout` seconds."""
         deadline = time.monotonic() + timeout
         while True:
             with kafka_faults(self._connection):
@@ -106,7 +106,7 @@ class ItineraryConsumer:
         self.close()
 
     def _new_revisions(self, records: list[Any]) -> list[Itinerary]:
-        """A plan with a tombstone behind it is left out, as it would be handed over after `on_erased`."""
+        """Skips a plan that a tombstone follows, as it would be returned after `on_erased`."""
         tombstone_at = {record.key: number for number, record in enumerate(records) if record.value is None}
         revisions = []
         for number, record in enumerate(records):

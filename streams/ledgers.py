@@ -1,4 +1,4 @@
-"""The ledger in Redis: each worker's sums of its tours' arrivals, and the waits that visitors timed."""
+"""Encodes and decodes the ledger in Redis: each worker's sums of planned arrivals, and visitors' timed waits."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
@@ -16,11 +16,12 @@ _sums_decoder, _timing_decoder = msgspec.msgpack.Decoder(dict[str, bytes]), msgs
 
 
 def field_of(shards: Collection[int]) -> bytes:
-    """Sums go by the shards that they cover, so that whoever takes one over knows which to replace."""
+    """Names a worker's sums by its shards, so that whoever takes a shard over knows which to replace."""
     return ",".join(map(str, sorted(shards))).encode()
 
 
 def overlaps(field: bytes, other: bytes) -> bool:
+    """Says whether two fields have a shard in common."""
     return not set(field.split(b",")).isdisjoint(other.split(b","))
 
 
@@ -43,6 +44,8 @@ def unpack_timings(stored: Mapping[bytes, bytes]) -> Iterable[Timing]:
 
 
 class StoredLedger(NamedTuple):
+    """A region's ledger as Redis returns it, still encoded."""
+
     arrivals: Mapping[bytes, bytes]
     timings: Mapping[bytes, bytes]
 

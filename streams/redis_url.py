@@ -1,4 +1,4 @@
-"""Reads a Redis address: of one server, of the Sentinels that know a primary, or of a cluster's nodes."""
+"""Parses a Redis address: of one server, of the Sentinels that know a primary, or of a cluster's nodes."""
 
 import re
 from typing import Literal, NamedTuple

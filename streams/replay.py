@@ -1,4 +1,4 @@
-"""Plays a recorded log into the topics."""
+"""Replays a recorded event log into the topics."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator

@@ -1,4 +1,6 @@
-"""Checks the settings of topics that exist, since a producer that comes first makes them with the broker's.
+"""Checks and repairs the settings of existing topics.
+
+A producer that starts before retour creates the topics with the broker's defaults.
 
 A setting that a topic merely inherits is repaired. One that was given to the topic is somebody's decision:
 it is left, and the command that would repair it is logged.
@@ -42,7 +44,7 @@ def check_topics(connection: Connection) -> None:
 
 
 def _unsafe_settings(name: str, settings: Mapping[str, Any], copies: int) -> Iterator[tuple[str, str]]:
-    """Each setting under which the topic would lose what it has to keep, and its right value."""
+    """Yields each setting under which the topic could lose data, with its right value."""
     wanted = CONFIGS[name] | {"unclean.leader.election.enable": "false"}
     least = {"max.message.bytes": _RECORD_BYTES, "min.insync.replicas": 2 if copies > 2 else 1}
     if name in (*INPUTS, REJECTED):

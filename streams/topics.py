@@ -1,4 +1,4 @@
-"""The topics, without their prefix, and their creation."""
+"""Defines the topics and their settings, and creates the missing ones. Names here have no prefix."""
 
 import time
 from collections.abc import Collection, Iterator
@@ -39,7 +39,10 @@ CONFIGS = {
 
 
 def route(event: Event) -> tuple[str, str]:
-    """An event's topic, and a key that spreads a region over the partitions. Workers need neither."""
+    """Returns an event's topic, and a key that spreads a region over the partitions.
+
+    Workers depend on neither.
+    """
     about = getattr(event, "tour", None) or getattr(event, "poi", None) or ""
     return TOPIC_OF_TYPE[type_name(event)], f"{event.region}/{about}"
 
@@ -95,7 +98,7 @@ def _partition_counts(admin: Any, connection: Connection) -> dict[str, int]:
 
 @contextmanager
 def kafka_faults(connection: Connection) -> Iterator[None]:
-    """Turns kafka-python's errors into one line."""
+    """Turns kafka-python's errors into `Unreachable`, with a one-line message."""
     try:
         yield
     except errors.KafkaError as fault:

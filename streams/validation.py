@@ -1,4 +1,4 @@
-"""Judges a record as a worker does."""
+"""Validates incoming records. The gateway and the workers apply the same checks."""
 
 import time
 from collections.abc import Awaitable, Callable, Iterable
@@ -22,7 +22,7 @@ _MOST_REGIONS = 10_000
 
 
 def validate_record(record: bytes | None, clock: Clock, headers: Headers = None) -> Event:
-    """The event in a record. Raises InvalidEvent."""
+    """Returns the event in a record, or raises InvalidEvent."""
     event = decode_event(record, _cloud_attributes(headers) if headers else None)
     if clock == "wall" and event.time > time.time() + MOST_AHEAD:
         raise InvalidEvent(
@@ -33,6 +33,7 @@ def validate_record(record: bytes | None, clock: Clock, headers: Headers = None)
 
 
 def moves_time(headers: Headers) -> bool:
+    """Says whether a record with these headers may advance its region's clock."""
     return not headers or HOLD_CLOCK not in headers
 
 
@@ -43,7 +44,7 @@ def _cloud_attributes(headers: Headers) -> dict[str, str]:
 
 
 class TimeJumpGuard:
-    """Under the event clock, refuses an event whose wrong date would end its region's day."""
+    """Under the event clock, rejects an event whose wrong date would end its region's day."""
 
     def __init__(self, stored_extent: Callable[[str], Awaitable[TimeExtent]]) -> None:
         self._stored_extent = stored_extent
@@ -55,7 +56,7 @@ class TimeJumpGuard:
         return self._extents.get(region, TimeExtent()).joined(stored)
 
     async def check(self, event: Event, moves_time: bool = True) -> None:
-        """Raises InvalidEvent."""
+        """Raises InvalidEvent for a mistaken date, and otherwise records the event's times."""
         extent = self._extents.get(event.region, TimeExtent())
         if not extent.covers(event):
             extent = await self.extent(event.region)

@@ -1,4 +1,4 @@
-"""aiokafka's clients, mended so that a frozen broker holds up nothing but its own partitions.
+"""Patches aiokafka's clients, so that a frozen broker blocks only its own partitions.
 
 aiokafka 0.14 opens all connections under one lock, and waits a whole request's time for each. While it tries
 a frozen broker, it can neither learn who leads now nor reach that one. This uses its private names.
@@ -23,7 +23,10 @@ class _Client(AIOKafkaClient):
     async def _get_conn(
         self, node_id: Any, *, group: Any = ConnectionGroup.DEFAULT, no_hint: bool = False
     ) -> Any:
-        """None makes a caller try again, or try another broker. The attempt goes on meanwhile."""
+        """Returns None if connecting is slow, so that the caller retries or tries another broker.
+
+        The attempt to connect goes on meanwhile.
+        """
         key = node_id, group
         if (link := self._conns.get(key)) and link.connected():
             return link
@@ -57,7 +60,7 @@ class Consumer(AIOKafkaConsumer):
         _patch(self._client)
 
     def live_brokers(self) -> list[str]:
-        """Those that the cluster has not given up."""
+        """Returns the addresses of the brokers that the cluster still lists."""
         brokers = self._client.cluster.brokers()
         return [f"[{it.host}]:{it.port}" if ":" in it.host else f"{it.host}:{it.port}" for it in brokers]
 

@@ -1,4 +1,4 @@
-"""redis-py's client for each way of running Redis. They take the same commands."""
+"""Creates redis-py's asyncio client for a server, for Sentinel or for a cluster. All take the same commands."""
 
 from typing import Any
 
@@ -53,7 +53,7 @@ def cluster_client(connection: Connection) -> Any:
 
 
 def _once_more() -> Retry:
-    """For a stale connection. The scripts allow for a repeat."""
+    """Allows one retry, for a stale connection. The scripts are safe to repeat."""
     return Retry(NoBackoff(), 1)
 
 

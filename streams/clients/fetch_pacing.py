@@ -14,7 +14,7 @@ _UNWANTED = 0.5  # while nobody waits for the records
 
 
 class Pacing:
-    """Fetches come quickly just after a record, and ever more slowly in a silence."""
+    """Spaces out fetches: they are frequent just after a record, and slow down while none arrives."""
 
     def __init__(self, longest: float = _LONGEST) -> None:
         self._longest, self._active_at = longest, 0.0
@@ -23,7 +23,7 @@ class Pacing:
         self._active_at = time.monotonic()
 
     def pause(self, asked_at: float) -> float:
-        """Seconds to wait after an empty answer to the fetch that was sent at `asked_at`."""
+        """Returns the seconds to wait after an empty answer to the fetch sent at `asked_at`."""
         now = time.monotonic()
         interval = min(max((now - self._active_at) / 10, _SHORTEST), self._longest)
         return max(0.0, asked_at + interval - now)

@@ -1,1 +1,1 @@
-"""Producers for live sources. Each service's module only translates; `fetching` and `polling` do the I/O."""
+"""Turns live data services into events. A service's module only translates; `fetching` and `polling` do I/O."""

@@ -1,4 +1,4 @@
-"""What comes of one answer from a service."""
+"""Collects the events and warnings from one answer of a service, and checks the answer's JSON values."""
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -17,12 +17,14 @@ class FeedError(InputError):
 
 @dataclass
 class FeedBatch:
+    """The events from one poll of a service, with warnings and a summary for the user."""
+
     events: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     summary: str = ""
 
     def add(self, event: dict[str, Any], about: str) -> None:
-        """Keeps the event if it is valid, so that one bad value costs nothing else."""
+        """Adds the event if it is valid, and otherwise a warning, so that one bad value spoils no other."""
         try:
             parse_event(event)
         except InvalidEvent as fault:
@@ -31,7 +33,7 @@ class FeedBatch:
             self.events.append(event)
 
     def add_wait(self, event: dict[str, Any], line: str, wait: Any, about: str) -> None:
-        """Completes a `queue` event. A code in place of the wait is sent as unknown."""
+        """Adds a `queue` event with this wait. A placeholder such as 999 is sent as unknown."""
         if is_number(wait) and wait in WAIT_CODES:
             self.warnings.append(f"the wait of {about} is the code {wait:g}, so it counts as unknown")
             wait = None
@@ -52,5 +54,5 @@ def is_wait(value: Any) -> TypeGuard[float]:
 
 
 def objects(value: Any) -> list[dict[str, Any]]:
-    """The objects in what should be a list of them."""
+    """Returns the JSON objects in a list, and none if the value is no list."""
     return [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []

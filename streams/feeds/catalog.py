@@ -1,4 +1,4 @@
-"""The POIs that a feed is about: those that the workers hold, or those of a log."""
+"""Loads the POIs that a feed's data is matched to, from Redis or from an event log."""
 
 import asyncio
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""What each provider's terms ask to be shown with its data. Every event carries it as `meta`."""
+"""Lists the attribution that each provider's terms require. Every event of a feed carries it as `meta`."""
 
 QUEUE_TIMES = {"attribution": "Powered by Queue-Times.com", "link": "https://queue-times.com/"}
 THEMEPARKS = {"attribution": "Powered by ThemeParks.wiki", "link": "https://themeparks.wiki/"}

@@ -26,7 +26,7 @@ _LONG_ADDRESS = 7500  # with the headers, near the 8 KB that is OSRM's lowest li
 
 
 class Unavailable(FeedError):
-    """A failure that may pass. `retry_after` is how many seconds the service asked to be left alone."""
+    """A temporary failure. `retry_after` is how many seconds the service asked the client to wait."""
 
     def __init__(self, message: str, retry_after: float = 0) -> None:
         super().__init__(message)
@@ -34,7 +34,7 @@ class Unavailable(FeedError):
 
 
 class Refused(FeedError):
-    """The service found fault with the request, so repeating it is of no use."""
+    """The service rejected the request, so repeating it is of no use."""
 
 
 class NotFound(Refused):
@@ -42,7 +42,7 @@ class NotFound(Refused):
 
 
 class TooLarge(Refused):
-    """A smaller request may be answered."""
+    """The request was too large. A smaller one may be answered."""
 
 
 def service_url(text: str) -> URL:
@@ -58,6 +58,8 @@ def service_url(text: str) -> URL:
 
 @dataclass
 class Fetcher:
+    """An HTTP client for one service, which retries and keeps to the service's rate limits."""
+
     warn: Callable[[str], None]
     timeout: float = 20
     retries: int = 4
@@ -69,7 +71,7 @@ class Fetcher:
     _free_at: float = field(default=0, init=False)
 
     def get(self, url: URL) -> Any:
-        """The JSON at `url`. No message shows its query or password, where the keys are."""
+        """Returns the JSON at `url`. Messages omit its query and password, which may hold keys."""
         if (early := self._free_at - time.monotonic()) > 0:
             self.sleep(early)
         attempt = 0
@@ -149,7 +151,7 @@ def _is_hang_up(failure: Exception) -> bool:
 
 
 def _cause(failure: Exception) -> str:
-    """aiohttp's own messages can quote the whole address."""
+    """Describes a failure without aiohttp's own message, which can quote the whole address."""
     if isinstance(failure, Unavailable):
         return str(failure)
     if isinstance(failure, aiohttp.ClientConnectorDNSError):

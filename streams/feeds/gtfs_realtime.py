@@ -12,7 +12,7 @@ Key = tuple[str, str | None, str | None]  # a trip's id, date and start time
 
 
 class TripTranslator:
-    """Sends what has changed. A trip that a whole feed no longer mentions is back on its timetable."""
+    """Makes events for the trips that changed. One that a full feed omits is back on its timetable."""
 
     def __init__(self, region: str, feed: str | None) -> None:
         self._head = {"type": "trip", "region": region} | ({"feed": feed} if feed else {})
@@ -56,6 +56,7 @@ class TripTranslator:
         return batch
 
     def sent(self, _: FeedBatch) -> None:
+        """Records that the last batch was delivered, so that its trips are not sent again."""
         self._known = self._pending
 
 

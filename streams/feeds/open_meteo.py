@@ -46,7 +46,7 @@ def forecast_url(base: URL, lat: float, lon: float, hours: int, quarter_hours: b
 
 
 def translate(answer: Any, region: str, now: float) -> FeedBatch:
-    """One event for each step. Where there are quarter-hours, they replace the hours."""
+    """Makes one event for each step of the forecast. Quarter-hours, where given, replace the hours."""
     answer = answer[0] if isinstance(answer, list) and answer else answer
     if not isinstance(answer, dict):
         raise FeedError("the answer is no forecast; is --url an Open-Meteo server?")
@@ -88,7 +88,7 @@ def _spans(answer: dict[str, Any], name: str, step: float, batch: FeedBatch) -> 
 
 
 def _converted(series: dict[str, Any], units: Any, batch: FeedBatch) -> dict[str, dict[int, float]]:
-    """By field and index, in retour's units, without the gaps."""
+    """Returns the values by field and index, in retour's units, without the gaps."""
     columns = {}
     for variable, (field, conversions) in _VARIABLES.items():
         if not isinstance(values := series.get(variable), list):
@@ -110,7 +110,7 @@ def _instant(time: Any, offset: Any) -> float:
 
 
 def _merged(quarters: list[_Span], hours: list[_Span]) -> list[_Span]:
-    """Spans that do not overlap. A quarter-hour takes what it lacks from its hour."""
+    """Merges the spans so that none overlap. A quarter-hour takes what it lacks from its hour."""
     spans = {quarter.begin: quarter for quarter in quarters}
     for hour in hours:
         starts = [hour.begin + index * HOUR / 4 for index in range(4)]

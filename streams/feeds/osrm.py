@@ -22,7 +22,7 @@ _DESTINATIONS_PER_EVENT = MAX_EVENT_BYTES // (5 * MAX_ID_LENGTH)
 
 
 class TableReader:
-    """Reads the legs between all places in tables that the server takes, halving them if it objects."""
+    """Fetches the legs between all places as tables, and halves their size if the server refuses one."""
 
     def __init__(self, get: Callable[[URL], Any], base: URL, profile: str, table_size: int) -> None:
         if not re.fullmatch(r"\w[\w.~:-]*", profile, re.ASCII):
@@ -33,7 +33,7 @@ class TableReader:
     def batches(
         self, places: Sequence[ListedPlace], region: str, time: str
     ) -> Iterator[tuple[int, FeedBatch]]:
-        """The events of a few origins at a time, with the number of origins done. No warning comes twice."""
+        """Yields the number of origins done and their events, a few at a time. No warning repeats."""
         spots = {place.poi: place.spot for place in places}
         warned: set[str] = set()
         done = 0
@@ -109,6 +109,6 @@ def _door_to_door(
 
 
 def _speed(legs: Legs, spots: Mapping[str, Spot]) -> float:
-    """The typical km/h as the crow flies."""
+    """Returns the median speed in km/h, as the crow flies."""
     sample = [(a, b, minutes) for a, row in legs.items() for b, minutes in list(row.items())[:20] if minutes]
     return median([60 * distance_km(spots[a], spots[b]) / minutes for a, b, minutes in sample] or [0])

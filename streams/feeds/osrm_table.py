@@ -1,4 +1,4 @@
-"""One request to OSRM's table service, and its answer."""
+"""Builds one request to OSRM's table service, and parses its answer."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -39,7 +39,7 @@ def table_url(
 
 
 def read_table(answer: Any, sources: Sequence[ListedPlace], destinations: Sequence[ListedPlace]) -> OsrmTable:
-    """Null stays null: there is no way through."""
+    """Parses an answer into legs. A null duration stays None, which means that there is no way through."""
     if not isinstance(answer, dict) or answer.get("code") != "Ok":
         said = f"{answer.get('code')}: {answer.get('message')}" if isinstance(answer, dict) else "no table"
         raise FeedError(f"OSRM answered {said}")

@@ -1,4 +1,4 @@
-"""Asks a service again and again, and outlasts its failures."""
+"""Polls a service at an interval, and keeps going through its failures."""
 
 import time
 from collections.abc import Callable

@@ -29,7 +29,7 @@ def rides_url(base: URL, park: str) -> URL:
 
 
 def park_id(groups: Any, name: str) -> str:
-    """The id of the park of that name in `parks.json`."""
+    """Finds the id of the park with that name in `parks.json`."""
     parks = {
         tidy(p.get("id")): tidy(p.get("name"))
         for group in objects(groups)
@@ -48,7 +48,7 @@ def park_id(groups: Any, name: str) -> str:
 
 
 class RideTranslator:
-    """Remembers when each ride was last open, to tell a breakdown from a closure."""
+    """Translates a park's rides. It remembers when each was last open, to tell a breakdown from a closure."""
 
     def __init__(self, region: str, manual_pairs: Mapping[str, str]) -> None:
         self._region = region
@@ -92,7 +92,7 @@ class RideTranslator:
 
 
 def _rides(answer: Any) -> dict[str, dict[str, Any]]:
-    """By id, from the lands and from the top level."""
+    """Returns the rides by id, from the lands and from the top level."""
     if not isinstance(answer, dict) or not answer.keys() & {"lands", "rides"}:
         raise FeedError("the answer has neither `lands` nor `rides`; is --url a Queue-Times server?")
     listed = [ride for land in [*objects(answer.get("lands")), answer] for ride in objects(land.get("rides"))]
@@ -100,7 +100,7 @@ def _rides(answer: Any) -> dict[str, dict[str, Any]]:
 
 
 def _updated(ride: dict[str, Any], now: float) -> float:
-    """Never later than now: a reading from the future would outrank the true ones after it."""
+    """Returns a ride's update time, capped at now: a future one would outrank the true ones after it."""
     try:
         return min(Moment(ride.get("last_updated")).at(UTC), now)
     except (TypeError, ValueError):

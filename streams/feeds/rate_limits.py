@@ -1,4 +1,4 @@
-"""How long a service wants to be left alone, in seconds."""
+"""Works out from a service's answer how many seconds to wait before the next request."""
 
 import re
 import time
@@ -10,13 +10,13 @@ from ...models.times import DAY, HOUR, MINUTE
 
 
 def pause_asked_for(headers: Mapping[str, str], answer: Mapping[str, Any], message: str) -> float:
-    """After a refusal."""
+    """Returns the wait that an error response asks for."""
     asked = _seconds_until(headers.get("Retry-After", "")) or _seconds_until(str(answer.get("retryAfter")))
     return asked or pause_for_quota(headers) or _named_quota_pause(message)
 
 
 def pause_for_quota(headers: Mapping[str, str]) -> float:
-    """After any answer: until the quota is renewed, if that request was the last of it."""
+    """Returns the wait until the quota is renewed, if this request used the last of it."""
     if headers.get("RateLimit-Remaining", "").strip() != "0":
         return 0
     return min(_seconds_until(headers.get("RateLimit-Reset", "")) or MINUTE, HOUR)

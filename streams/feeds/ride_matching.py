@@ -1,4 +1,4 @@
-"""Pairs a feed's rides with POIs by name. A doubtful pair is left unmatched, never guessed."""
+"""Matches a feed's rides to POIs by name. An uncertain ride is left unmatched, never guessed."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -42,7 +42,7 @@ _KEYS: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
 
 
 def read_pairs(choices: Sequence[str]) -> dict[str, str]:
-    """The user's RIDE=POI choices."""
+    """Parses the user's RIDE=POI choices."""
     for choice in choices:
         if "=" not in choice[1:]:
             raise InputError(
@@ -54,7 +54,7 @@ def read_pairs(choices: Sequence[str]) -> dict[str, str]:
 def match_rides(
     rides: Mapping[str, str], places: Sequence[ListedPlace], manual_pairs: Mapping[str, str]
 ) -> tuple[dict[str, str], list[str]]:
-    """The POI of each ride id that has one, and warnings. `rides` maps ids to names."""
+    """Returns the POI of each ride id that has one, and warnings. `rides` maps ids to names."""
     matched, warnings = _pair_manually(rides, places, manual_pairs)
     matched = _pair_by_name(rides, places, matched)
     return {ride: poi for ride, poi in matched.items() if poi}, warnings + _unmatched(rides, places, matched)
@@ -63,7 +63,7 @@ def match_rides(
 def match_queues(
     rides: Mapping[str, str], places: Sequence[ListedPlace], manual_pairs: Mapping[str, str]
 ) -> tuple[dict[str, str], dict[str, tuple[str, str]], list[str]]:
-    """As `match_rides`, and between the two the POI and the line of each side queue."""
+    """Returns the POIs as `match_rides` does, then each side queue's POI and line, then warnings."""
     matched, warnings = _pair_manually(rides, places, manual_pairs)
     sides = {ride: side for ride, name in rides.items() if (side := side_queue(name))}
     # A side queue that is paired by hand is still one, unless the POI's own name has that line in it.
@@ -124,7 +124,7 @@ def _unmatched(
 def _pair_manually(
     rides: Mapping[str, str], places: Sequence[ListedPlace], manual_pairs: Mapping[str, str]
 ) -> tuple[dict[str, str], list[str]]:
-    """An empty POI means that the ride is to be ignored."""
+    """Applies the user's pairs. An empty POI means that the ride is to be ignored."""
     known = {place.poi for place in places}
     matched, warnings = {}, []
     for given, poi in manual_pairs.items():

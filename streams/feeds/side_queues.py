@@ -1,4 +1,4 @@
-"""Tells from its name that a feed's ride is only another line of one."""
+"""Recognises by name a feed's entry that is another line of a ride, such as its single-rider queue."""
 
 import re
 from typing import NamedTuple

@@ -1,1 +1,1 @@
-"""The HTTP API and the live page. Events go to Kafka, and whatever is read comes from Redis or Kafka."""
+"""Serves the HTTP API and the live page. It sends events to Kafka, and reads from Redis and Kafka."""

@@ -1,4 +1,4 @@
-"""Puts the routes behind their guards, and turns every failure into one line of JSON."""
+"""Builds the aiohttp app: it puts access checks before the routes, and turns failures into JSON errors."""
 
 import asyncio
 import logging

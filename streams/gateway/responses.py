@@ -1,4 +1,4 @@
-"""What the API answers. The OpenAPI document is generated from these."""
+"""Defines the API's JSON responses. The OpenAPI document's schemas are generated from these types."""
 
 from datetime import datetime
 from typing import Any, Literal
@@ -19,7 +19,7 @@ class Problem(Struct):
 
 
 class Refusal(Exception):
-    """Ends a request with a Problem."""
+    """An HTTP error. It ends the request with this status and a `Problem` as the body."""
 
     def __init__(self, status: int, error: str, retry_after: int | None = None) -> None:
         super().__init__(error)
@@ -197,6 +197,6 @@ class Health(Struct):
 
 
 def json_response(content: Any, status: int = 200) -> web.Response:
-    """A JSON response, from a value or from bytes that are JSON already."""
+    """Builds a JSON response from a value, or from bytes that are JSON already."""
     body = content if isinstance(content, bytes) else msgspec.json.encode(content)
     return web.Response(body=body, status=status, content_type="application/json", charset="utf-8")

@@ -1,4 +1,4 @@
-"""Where the gateway listens, who may use it, and its limits."""
+"""Defines and checks the gateway's settings: where it listens, who may use it, and its limits."""
 
 import re
 from dataclasses import dataclass, field
@@ -70,7 +70,7 @@ class GatewaySettings:
 
 
 def web_origin(url: str, any_scheme: bool = False) -> str | None:
-    """`scheme://host:port`, if the text is a web address. An app's own view may have another scheme."""
+    """Returns `scheme://host:port`, or None for no web address. An app's web view may have any scheme."""
     try:
         parts = urlsplit(url)
     except ValueError:

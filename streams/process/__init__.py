@@ -1,1 +1,1 @@
-"""Holds what any server process needs: ports, signals, the log format, and being found by other commands."""
+"""Supports the server processes: ports, signals, the log format, and discovery by other commands."""

@@ -15,7 +15,10 @@ def _folder() -> Path:
 
 @contextmanager
 def announce(addresses: Mapping[str, str]) -> Iterator[None]:
-    """Within the block, `running()` gives these: `kafka`, `redis`, and perhaps `prefix`, `clock`, `http`."""
+    """Publishes the addresses for `running()` to find, until the block ends.
+
+    They are `kafka`, `redis`, and perhaps `prefix`, `clock` and `http`.
+    """
     import fcntl
 
     path = _folder() / f"{os.getpid()}.json"
@@ -39,7 +42,7 @@ def announce(addresses: Mapping[str, str]) -> Iterator[None]:
 
 
 def running() -> list[dict[str, str]]:
-    """The addresses of each `retour up` that this user has running, the latest first."""
+    """Returns the addresses of each `retour up` that this user has running, the latest first."""
     found = []
     for path in _folder().glob("*.json"):
         import fcntl

@@ -1,4 +1,4 @@
-"""Logs as one JSON object a line, with secrets blanked out."""
+"""Formats logs as one JSON object a line, with secrets blanked out."""
 
 import json
 import logging

@@ -1,4 +1,4 @@
-"""Tells this machine from any other."""
+"""Checks whether a host name or address is this machine's loopback."""
 
 from ipaddress import ip_address
 

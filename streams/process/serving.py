@@ -1,4 +1,4 @@
-"""What the worker and the gateway do alike as processes: listen on a port, and stop when told to."""
+"""Listens on a port and handles stop signals, for both the worker and the gateway."""
 
 import asyncio
 import signal
@@ -9,7 +9,7 @@ from ...models.errors import InputError
 
 
 def stop_on_signals() -> asyncio.Event:
-    """An event that SIGTERM or SIGINT sets."""
+    """Returns an event that SIGTERM or SIGINT sets."""
     stopping = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stopping.set)
@@ -17,7 +17,7 @@ def stop_on_signals() -> asyncio.Event:
 
 
 async def listen(runner: web.AppRunner, host: str, port: int) -> str:
-    """Returns the address that is served."""
+    """Starts serving, and returns the URL that is served."""
     try:
         await web.TCPSite(runner, host, port).start()
     except (OSError, OverflowError) as fault:

@@ -1,4 +1,4 @@
-"""The Faust app: an ingest agent for each input topic, and the plan agent on `replans`."""
+"""Builds the Faust app: an ingest agent for each input topic, and the plan agent on `replans`."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -21,11 +21,11 @@ class _Hint(msgspec.Struct):
 
 class _App(faust.App):
     def _create_directories(self) -> None:
-        """They are for Faust's tables, and the worker has none."""
+        """Creates none: Faust's directories are for tables, and the worker has no tables."""
 
 
 def create_app(connection: Connection, token: str, session_seconds: float = 6) -> Any:
-    """To be called inside the running loop."""
+    """Creates the Faust app. It must be called inside the running event loop."""
     app: Any = _App(
         group_name(connection),
         broker=[f"kafka://{address}" for address in connection.brokers()],

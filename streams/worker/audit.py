@@ -1,4 +1,6 @@
-"""Checks, every few seconds, that the topics are still the ones that this worker has read and written.
+"""Detects topics that Kafka has truncated or recreated under a running worker, and stalled partitions.
+
+It runs every few seconds, because aiokafka reads on from an offset whatever has become of the log.
 
 aiokafka reads on from an offset, whatever has become of the log.
 """
@@ -23,19 +25,21 @@ _STALLED_AFTER = 30.0  # seconds in which records wait and none is taken
 
 
 class LogAudit:
+    """Compares Kafka's logs with what this worker has read and published."""
+
     def __init__(self, parts: Parts, ingester: Ingester) -> None:
         self._parts, self._ingester, self._logs = parts, ingester, parts.logs
         self._inputs = {parts.connection.topic(name) for name in INPUTS}
         self._waiting: dict[Partition, tuple[int, float]] = {}  # the position, and since when
-        self._unexplained: dict[Shard, tuple[int, int]] = {}  # the position and the end, at the last look
+        self._unexplained: dict[Shard, tuple[int, int]] = {}  # the position and the end, at the last check
 
     def forget_waits(self) -> None:
-        """Nothing moves in an outage, and that is no stall."""
+        """Resets the stall timers: nothing moves in an outage, and that is not a stall."""
         self._waiting.clear()
 
     async def check(self, shards: Collection[Shard]) -> None:
-        """Raises StartOver where only a new start can put things right."""
-        # Taken before the eras, so that all of it was read in those eras or earlier.
+        """Runs all the checks. Raises RestartRequired if only a restart can recover."""
+        # Taken before the epochs, so that all of it was read in those epochs or earlier.
         checkpoints, published = dict(self._ingester.checkpoints), {shard: shard.position for shard in shards}
         epochs = await self._logs.epochs()
         self._check_topics(epochs)
@@ -108,7 +112,7 @@ class LogAudit:
             raise RestartRequired("records wait in Kafka, and none arrives")
 
     async def _check_itineraries(self, published: Mapping[Shard, int]) -> None:
-        """A former owner's late revision may lie behind the latest, which then has to follow it once more."""
+        """Publishes a tour's latest revision again if a former owner's older one followed it."""
         topic = self._parts.connection.topic(ITINERARIES)
         ends = await self._logs.ends_from({(topic, shard.number): at for shard, at in published.items()})
         earlier, self._unexplained = self._unexplained, {}

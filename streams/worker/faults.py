@@ -1,4 +1,4 @@
-"""The faults that a worker outlives, and those after which it starts afresh."""
+"""Sorts a worker's faults into outages, which it retries, and those that need a restart."""
 
 import asyncio
 import logging
@@ -27,7 +27,7 @@ class Fenced(Exception):
 
 
 async def with_retries(what: str, attempt: Callable[[], Awaitable[Result]]) -> Result:
-    """Tries until Kafka and Redis answer. Every write of a worker may be repeated."""
+    """Repeats the attempt until Kafka and Redis answer. Every write of a worker is safe to repeat."""
     pause = 0.1
     while True:
         try:
@@ -39,4 +39,5 @@ async def with_retries(what: str, attempt: Callable[[], Awaitable[Result]]) -> R
 
 
 def in_words(fault: BaseException) -> str:
+    """Describes a fault in one short line."""
     return " ".join(f"{type(fault).__name__}: {fault}".split())[:300]

@@ -1,4 +1,4 @@
-"""Judges a worker by its progress, and serves that with its metrics."""
+"""Monitors a worker's progress, and serves its health checks and metrics."""
 
 import asyncio
 import logging
@@ -31,7 +31,7 @@ class HealthMonitor:
         self._kafka_is_away = False
 
     def why_not_ready(self) -> str | None:
-        """Why the worker is not ready, if it is not."""
+        """Returns why the worker is not ready, or None if it is."""
         if self._kafka_is_away:
             return "Kafka does not answer"
         if time.monotonic() - self._ingester.written_at > _UNREADY_AFTER:
@@ -39,13 +39,13 @@ class HealthMonitor:
         return None if self._planning.is_ready else "joining the group, or catching up"
 
     async def watch(self) -> None:
-        """Raises StartOver where waiting would not help."""
+        """Probes Kafka and Redis for ever. Raises RestartRequired where waiting would not help."""
         while True:
             await asyncio.sleep(_PROBE_EVERY)
             now = self._probed_at = time.monotonic()
             if now - self._ingester.written_at > _PROBE_EVERY or not self._planning.is_settled:
                 self._audit.forget_waits()
-            with suppress(*OUTAGES):  # the intake says so, as it meets the same fault
+            with suppress(*OUTAGES):  # the ingester says so, as it meets the same fault
                 if now - self._ingester.written_at > _PROBE_EVERY:
                     await self._parts.database.reconnect()
                 else:

@@ -1,4 +1,4 @@
-"""What a worker counts, for Prometheus. No label holds a tour's id, so their number stays small."""
+"""Defines a worker's Prometheus metrics. No label holds a tour's id, so the number of series stays small."""
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 

@@ -1,4 +1,4 @@
-"""What the loops of one worker share."""
+"""Bundles the settings, stores and clients that the loops of one worker share."""
 
 from dataclasses import dataclass
 
@@ -37,5 +37,5 @@ class Parts:
 
     @property
     def is_embedded_broker(self) -> bool:
-        """Apache Kafka has had leader epochs since 2.1, and noida-db has none."""
+        """Whether the broker is noida-db, which has no leader epochs. Kafka has had them since 2.1."""
         return all(epoch.leader_epoch < 0 for epoch in self.epochs.values())

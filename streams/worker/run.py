@@ -38,7 +38,10 @@ _STOP_SECONDS = 5
 async def run_worker(
     connection: Connection, settings: WorkerSettings, make_planner: Callable[[], TourPlanner]
 ) -> None:
-    """Returns on SIGTERM or SIGINT, or raises StartOver. Faust's threads may linger, so end the process."""
+    """Runs a worker until SIGTERM or SIGINT, or raises RestartRequired.
+
+    Faust's threads may linger, so the caller must end the process.
+    """
     connection.brokers()  # with neither address given, Kafka's is the one to ask for
     database = Database(connection)
     counts = await _check_servers(connection, database)
@@ -78,7 +81,7 @@ async def run_worker(
 
 
 async def _check_servers(connection: Connection, database: Database) -> dict[str, int]:
-    """Gives each topic's number of partitions."""
+    """Checks Redis and Kafka, creates missing topics, and returns each topic's number of partitions."""
     with database.faults():
         await database.deployment()  # data of another format is left as it is
     counts = await asyncio.to_thread(create_topics, connection)
@@ -143,7 +146,7 @@ async def _run_faust(app: Any) -> None:
 
 
 async def _stop(app: Any, ingester: Ingester, planning: Planning) -> None:
-    """Whatever is not finished by the deadline, the next owner does."""
+    """Finishes the work in hand and leaves the group. The next owner does whatever misses the deadline."""
     app.consumer.stop_flow()
     await planning.suspend()
     await ingester.flush()
@@ -152,5 +155,5 @@ async def _stop(app: Any, ingester: Ingester, planning: Planning) -> None:
 
 
 async def _try_for(seconds: float, work: Awaitable[None]) -> None:
-    """However it fails. A Faust that has crashed cancels whatever is asked of it."""
+    """Waits for the work for some seconds, and ignores any failure. A crashed Faust cancels every call."""
     await asyncio.wait([asyncio.gather(work, return_exceptions=True)], timeout=seconds)

@@ -1,4 +1,4 @@
-"""A worker's own settings."""
+"""Defines a worker's settings, apart from the connection's and the planner's."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""A whole live park from ThemeParks.wiki: its places, hours, showtimes, statuses and lines."""
+"""Feeds a whole live park from ThemeParks.wiki: its places, hours, showtimes, statuses and lines."""
 
 from .park import ParkFeed
 from .service import DEFAULT_URL, Service

@@ -1,4 +1,4 @@
-"""The wait in each of a place's lines."""
+"""Reads the wait in each of a place's lines from its live entry."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +9,7 @@ from .timetable import seconds_of
 
 
 def line_waits(entry: dict[str, Any], now: float, zone: ZoneInfo) -> Iterator[tuple[str, Any]]:
-    """Each line's name and minutes, which are None where there is no wait to give."""
+    """Yields each line's name and minutes, which are None where the wait is unknown."""
     queues = entry.get("queue")
     for name, queue in queues.items() if isinstance(queues, dict) else ():
         yield name.lower(), _wait(name, queue if isinstance(queue, dict) else {}, now, zone)
@@ -22,6 +22,6 @@ def _wait(name: str, queue: dict[str, Any], now: float, zone: ZoneInfo) -> Any:
         )
     if not name.endswith("RETURN_TIME"):
         return queue.get("waitTime")
-    # Who books now boards when the window opens.
+    # A visitor who books now boards when the window opens.
     opens = seconds_of(queue.get("returnStart"), zone) if queue.get("state") == "AVAILABLE" else None
     return None if opens is None else max(round((opens - now) / MINUTE), 0)

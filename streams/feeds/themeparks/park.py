@@ -1,4 +1,4 @@
-"""Translates the service's three answers into a region's events, round after round."""
+"""Translates a park's children, schedule and live data into a region's events, at each poll."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
@@ -25,6 +25,8 @@ Fields = dict[str, Any]
 
 
 class ParkFeed:
+    """Translates one park, and remembers which of its catalog has been sent."""
+
     def __init__(
         self, region: str | None, own: Sequence[ListedPlace] = (), sends_region: bool = True
     ) -> None:
@@ -37,7 +39,7 @@ class ParkFeed:
         self._repeated_at = 0.0
 
     def translate(self, children: Answer, schedule: Answer, live: Answer, now: float) -> FeedBatch:
-        """Of the catalog, it has only what differs from the batches that `sent` has been told of."""
+        """Makes one poll's events. Catalog events that `sent` has confirmed are left out if unchanged."""
         zone = _zone(children, schedule, live)
         self.region = self.region or fold(tidy(children.get("name"))).replace(" ", "-")[:100] or "park"
         entries = {tidy(entry.get("id")): entry for entry in objects(live.get("liveData"))}
@@ -66,6 +68,7 @@ class ParkFeed:
         return batch
 
     def sent(self, batch: FeedBatch) -> None:
+        """Records that a batch was delivered."""
         for event in batch.events:
             if event["type"] in ("region", "poi"):
                 self._sent[event.get("poi", "")] = event | {"time": None}

@@ -1,4 +1,7 @@
-"""The fields of a park's `poi` events. The service has no scores or visit lengths, so they are estimates."""
+"""Builds the fields of a park's `poi` events.
+
+The service has no scores or visit lengths, so they are estimated.
+"""
 
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
@@ -23,7 +26,7 @@ _MINUTES_A_POINT, _BEST_SCORE = 15, 6
 
 
 def estimated_fields(kind: str, longest_wait: float) -> dict[str, Any]:
-    """What people queue longest for is worth most."""
+    """Estimates a place's score and visit length. A longer queue gives a higher score."""
     usual = KINDS[kind]
     score = usual.score and min(usual.score + longest_wait // _MINUTES_A_POINT, _BEST_SCORE)
     admission = {"admission": "join_by_close"} if kind == "ATTRACTION" else {}
@@ -33,7 +36,7 @@ def estimated_fields(kind: str, longest_wait: float) -> dict[str, Any]:
 def hours_fields(
     kind: str, entry: dict[str, Any], park: DailyHours, today: date, zone: ZoneInfo
 ) -> dict[str, Any]:
-    """`entry` is the place's live one, which is empty where the service has no data."""
+    """Returns a place's hours or showtimes. `entry` is its live data, and empty if there is none."""
     if kind == "HOTEL":
         return {}
     if entry.get("status") == "REFURBISHMENT":
@@ -53,7 +56,7 @@ def hours_fields(
 
 
 def typical_waits(entry: dict[str, Any], today: date, zone: ZoneInfo) -> dict[str, float]:
-    """The park's own forecast for the day, by time of day."""
+    """Returns the park's own forecast of the wait for the day, by time of day."""
     waits = {}
     for item in objects(entry.get("forecast")):
         seconds = seconds_of(item.get("time"), zone)

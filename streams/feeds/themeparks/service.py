@@ -1,4 +1,4 @@
-"""Asks ThemeParks.wiki, no more often than its answers change."""
+"""Fetches a park's data from ThemeParks.wiki, and caches each answer for as long as it stays valid."""
 
 import re
 import time
@@ -31,7 +31,7 @@ class Service:
         self._held: dict[str, tuple[float, Answer]] = {}
 
     def answers(self, warn: Callable[[str], None]) -> tuple[Answer, Answer, Answer]:
-        """The children, the schedule and the live data. While the first two fail, the last known stand in."""
+        """Returns the children, schedule and live data. If one of the first two fails, its last is used."""
         if not self._held:
             self._find_entity()
         for route, (_, lifetime) in _ROUTES.items():

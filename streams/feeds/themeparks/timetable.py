@@ -24,6 +24,8 @@ _NOT_FOR_ALL = re.compile(r"early|extended|extra|ticket|private|event|closed|ref
 
 
 class Slot(NamedTuple):
+    """One opening span, or one performance."""
+
     day: date
     begin: int
     """Minutes from that day's midnight."""
@@ -32,14 +34,14 @@ class Slot(NamedTuple):
 
 
 def park_days(schedule: Any, zone: ZoneInfo) -> DailyHours:
-    """The hours of a day ticket. Early entry and ticketed evenings are not for everybody."""
+    """Returns the hours of a day ticket. Early entry and ticketed evenings are not for everybody."""
     entries = (entry for entry in objects(schedule) if entry.get("type") == "OPERATING")
     slots = (_slot(entry.get("openingTime"), entry.get("closingTime"), True, zone) for entry in entries)
     return opening_days(slot for slot in slots if slot)
 
 
 def own_slots(entry: dict[str, Any], zone: ZoneInfo) -> Iterator[Slot]:
-    """Either list may hold both performances and opening spans, whatever their `type` says."""
+    """Yields a place's performances and opening spans. Either list may hold both, whatever `type` says."""
     for item in (*objects(entry.get("showtimes")), *objects(entry.get("operatingHours"))):
         kind = tidy(item.get("type"))
         slot = _slot(item.get("startTime"), item.get("endTime"), kind.lower() == "operating", zone)
@@ -56,7 +58,10 @@ def opening_days(slots: Iterable[Slot]) -> DailyHours:
 
 
 def show_fields(slots: Iterable[Slot], today: date, usual_minutes: float) -> dict[str, Any]:
-    """The next day's performances, if any. Showtimes have no date, so the hours tie them to that day."""
+    """Returns the fields for the next day with performances, if there is one.
+
+    Showtimes have no date, so the opening hours tie them to that day.
+    """
     shows = sorted(slot for slot in slots if not slot.is_opening and slot.day >= today)
     if not (shows := [slot for slot in shows if slot.day == shows[0].day][:MAX_SHOWTIMES]):
         return {}
@@ -75,7 +80,7 @@ def show_day(seconds: float, zone: ZoneInfo) -> date:
 
 
 def write_hours(days: DailyHours, state: str = "") -> str:
-    """As many days as an event has room for. A day that is not named is closed."""
+    """Writes opening hours for as many days as fit in an event. A day that is not named is closed."""
     texts = [
         (day, ",".join(f"{_clock(a)}-{_clock(min(b, 2 * DAY_MINUTES))}" for a, b in joined(spans)))
         for day, spans in sorted(days.items())

@@ -1,4 +1,4 @@
-"""Who is calling, and what they may open. A link carries its own signed scope and expiry."""
+"""Authenticates callers and checks what they may access. A link carries its own signed scope and expiry."""
 
 import base64
 import hashlib
@@ -19,7 +19,7 @@ Scope = Literal["anyone", "token", "region", "tour", "invited", "operator"]
 
 
 class Grant(NamedTuple):
-    """The operator's has no region, and an invitation has no tour."""
+    """What a caller may access. The operator's grant has no region, and an invitation's has no tour."""
 
     region: str | None = None
     tour: str | None = None
@@ -31,6 +31,7 @@ class Grant(NamedTuple):
         return "operator" if self.region is None else "invited" if self.tour is None else "visitor"
 
     def require(self, scope: Scope, region: str | None = None, tour: str | None = None) -> None:
+        """Raises a 403 unless the grant covers the scope."""
         if self.role == "operator" or scope in ("anyone", "token"):
             return
         if self.region == region and (
@@ -44,12 +45,15 @@ class Grant(NamedTuple):
 
 
 def link_id(token: str) -> str:
-    """Names a link without opening it."""
+    """Returns an id that identifies a link, but gives no access."""
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()[:24]
 
 
 class Authenticator:
-    """Without a token every caller is the operator, and a link only narrows what its page shows."""
+    """Signs and verifies links, and identifies the caller of a request.
+
+    Without a token every caller is the operator, and a link only narrows what its page shows.
+    """
 
     def __init__(self, token: str | None, revoked: Container[str] = ()) -> None:
         self._token, self._revoked = (token or "").encode(), revoked
@@ -58,11 +62,12 @@ class Authenticator:
         return self._signed(_base64(msgspec.json.encode(grant if grant.serial else grant[:2])))
 
     def permanent_grant(self, region: str, tour: str | None) -> Grant:
-        """The link that never expires. It is the same every time, until it is revoked."""
+        """Returns the grant that never expires. It is the same every time, until it is revoked."""
         grants = (Grant(region, tour, str(number) if number else None) for number in itertools.count())
         return next(grant for grant in grants if link_id(self.sign(grant)) not in self._revoked)
 
     def new_grant(self, region: str, tour: str | None, seconds: int | None) -> Grant:
+        """Returns a grant with a random serial, which can be revoked on its own."""
         expires = None if seconds is None else int(time.time()) + seconds
         return Grant(region, tour, secrets.token_urlsafe(9), expires)
 
@@ -82,7 +87,7 @@ class Authenticator:
         return Grant()
 
     def why_invalid(self, grant: Grant) -> str | None:
-        """Why a link no longer opens anything."""
+        """Returns why a link has stopped working, or None if it still works."""
         if grant.expires is not None and time.time() >= grant.expires:
             return "this link has expired"
         if self._revoked and grant.region is not None and link_id(self.sign(grant)) in self._revoked:

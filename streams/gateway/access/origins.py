@@ -1,4 +1,7 @@
-"""Keeps other web sites from using the gateway through their visitors' browsers, but for those allowed."""
+"""Checks Host and Origin, and sets CORS and security headers.
+
+They keep other web sites from using the gateway through their visitors' browsers, unless they are allowed.
+"""
 
 from urllib.parse import urlsplit
 
@@ -10,7 +13,7 @@ from ..settings import GatewaySettings, tiles_origin, web_origin
 
 
 def check_host(request: web.Request, settings: GatewaySettings) -> None:
-    """Without a token, being on this machine is the only credential.
+    """Without a token, refuses all but direct local requests: being local is then the only credential.
 
     A site can point its own name at 127.0.0.1 (DNS rebinding), and a proxy makes everyone look local.
     """
@@ -27,7 +30,7 @@ def check_host(request: web.Request, settings: GatewaySettings) -> None:
 
 
 def check_origin(request: web.Request, settings: GatewaySettings) -> None:
-    """Browsers say where a post comes from. Other programs send neither header, and pass."""
+    """Refuses a browser's post from a foreign origin. Other programs send neither header, and pass."""
     if request.method in ("GET", "HEAD") or settings.allows(request.headers.get("Origin")):
         return
     site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
@@ -46,7 +49,7 @@ def is_preflight(request: web.Request) -> bool:
 
 
 def cors_headers(request: web.Request, settings: GatewaySettings) -> dict[str, str]:
-    """Those of CORS. Tokens are no cookies, so credentials are never allowed."""
+    """Returns the CORS headers. Tokens are not cookies, so credentials are never allowed."""
     if not settings.allows(origin := request.headers.get("Origin")):
         return {"Vary": "Origin"} if settings.origins else {}
     headers = {"Vary": "Origin", "Access-Control-Allow-Origin": origin or ""}

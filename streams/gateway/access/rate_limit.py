@@ -1,4 +1,4 @@
-"""The rate limit of visitors and invited callers: a leaky bucket for each, on this gateway."""
+"""Limits the request rate of visitors and invited callers, with a leaky bucket for each on this gateway."""
 
 import math
 import time
@@ -9,7 +9,7 @@ from cachetools import TLRUCache
 from ..responses import Refusal
 from .auth import Grant
 
-_BURST_SECONDS = 30  # a caller may use this long's allowance at once
+_BURST_SECONDS = 30  # a caller may use this many seconds' allowance at once
 # A whole park may share one invitation, and its wireless network one address.
 _AN_ADDRESS, _AN_INVITATION = 5, 50  # times a visitor's allowance
 _MOST_CALLERS = 50_000
@@ -31,7 +31,7 @@ class RateLimiter:
         self.charge(request, grant, weight)
 
     def charge(self, request: web.Request, grant: Grant, weight: float) -> None:
-        """Counts work whose size shows only once it has been let in."""
+        """Counts work whose size is known only after the request has been admitted."""
         now = time.monotonic()
         for key, share in self._buckets(request, grant):
             seconds = weight * 60 / (self._per_minute * share)
@@ -42,6 +42,6 @@ class RateLimiter:
             return []
         if grant.role == "visitor":
             return [((grant.region, grant.tour), 1)]
-        # The last entry is the nearest proxy's word. A caller who forges it still meets the wider limit.
+        # The last entry comes from the nearest proxy. A caller who forges it still meets the wider limit.
         address = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()[:64] or request.remote
         return [((grant, address), _AN_ADDRESS), (grant, _AN_INVITATION)]

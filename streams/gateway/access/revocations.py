@@ -1,6 +1,6 @@
-"""The links that have been revoked.
+"""Keeps the set of revoked links up to date from Kafka.
 
-They lie in a compacted topic, which each gateway reads whole before it serves. In Redis they could be lost,
+They are kept in a compacted topic, which each gateway reads whole before it serves. In Redis they could be lost,
 and a revoked link would open again for as long as a rebuild takes.
 """
 
@@ -32,6 +32,7 @@ class Revocations:
 
     @asynccontextmanager
     async def followed(self) -> AsyncIterator[None]:
+        """Reads the whole topic, and then follows it until the block ends."""
         topic = self._connection.topic(LINKS)
         if not await asyncio.to_thread(_provide, self._connection, topic):
             log.warning("links cannot be revoked: Kafka lets this gateway neither see nor create %s", topic)

@@ -1,6 +1,6 @@
-"""Has previews planned in a process of their own, one at a time.
+"""Starts the preview process, and sends it one preview at a time.
 
-There a search holds up no stream, and can be ended. It runs only while previews are asked for, since the
+There a search blocks no stream, and can be killed. The process runs only while previews are asked for, since the
 compiled planner takes more memory than all the rest of a gateway.
 """
 
@@ -33,7 +33,7 @@ class Previewer:
         self._idle: asyncio.TimerHandle | None = None
 
     async def plan(self, wishes: bytes, is_stored: bool) -> bytes:
-        """The itinerary for a `tour` record, as JSON."""
+        """Returns the itinerary for a `tour` record, as JSON."""
         if len(self._jobs) >= _MOST_WAITING:
             raise Refusal(429, "too many previews are waiting; try again", 2)
         gone = asyncio.Event()

@@ -1,1 +1,1 @@
-"""The HTTP routes, a file for each group, and the helpers that read their requests."""
+"""Defines the HTTP routes, with a file for each group, and the helpers that read their requests."""

@@ -26,7 +26,7 @@ async def read_body(request: web.Request, timeout: float) -> bytes:
 
 
 def split_events(body: bytes) -> list[bytes]:
-    """The records of one object, an array or JSON lines, as written. Judging them is left to the caller."""
+    """Splits one object, an array or JSON lines into records, as written. The caller validates them."""
     records = _records(body)
     if len(records) > MAX_BATCH_EVENTS:
         raise Refusal(413, f"the body has {len(records):,} events; the limit is {MAX_BATCH_EVENTS:,}")

@@ -1,4 +1,4 @@
-"""The routes behind the operator's console."""
+"""Serves the operator's console: a region's overview, and the impact of a closure."""
 
 import asyncio
 import math

@@ -1,4 +1,4 @@
-"""The routes that take events in, create tours and hand out links."""
+"""Serves the routes that post events, create tours and erase them."""
 
 import asyncio
 import secrets
@@ -64,7 +64,7 @@ async def post_events(call: ApiCall) -> web.Response:
 
 
 def _cloud_headers(request: web.Request) -> list[tuple[str, bytes]]:
-    """Those of a CloudEvent in binary mode, as Kafka names them."""
+    """Returns the headers of a CloudEvent in binary mode, under their Kafka names."""
     headers = ((name.lower(), value) for name, value in request.headers.items())
     return [
         (f"ce_{name[3:]}", unquote(value).encode(errors="replace"))

@@ -1,4 +1,4 @@
-"""The routes that hand out links, and revoke them."""
+"""Serves the routes that issue and revoke links."""
 
 import re
 from datetime import UTC, datetime

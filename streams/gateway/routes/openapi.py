@@ -1,4 +1,4 @@
-"""The OpenAPI document, generated from the routes and the models."""
+"""Generates the OpenAPI document from the routes and the models."""
 
 import inspect
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The routes that show what wishes would give, and store and publish nothing."""
+"""Serves previews: the itinerary that some wishes would get, with nothing stored or published."""
 
 from aiohttp import web
 

@@ -1,4 +1,4 @@
-"""The routes that read regions, POIs, tours and itineraries."""
+"""Serves the read-only routes for the session, regions, POIs, tours and itineraries."""
 
 import re
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""One description of each route, from which both the router and the OpenAPI document are built."""
+"""Defines `Route`, from which both the router and the OpenAPI document are built, and a handler's argument."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ TOUR = REGION + "/tours/{tour}"
 
 @dataclass(frozen=True)
 class ApiCall:
-    """A request whose caller may make it, and what its handler works with."""
+    """An authorised request, with the services that its handler uses."""
 
     request: web.Request
     grant: Grant
@@ -47,7 +47,7 @@ class ApiCall:
 
 
 class IntParameter(NamedTuple):
-    """A whole number in the query."""
+    """An optional integer in the query, with its bounds and its description."""
 
     name: str
     least: int
@@ -74,7 +74,7 @@ Handler = Callable[[ApiCall], Awaitable[web.StreamResponse]]
 
 @dataclass(frozen=True)
 class Route:
-    """The handler's name and docstring become the operation's id and description."""
+    """One HTTP route. The handler's name and docstring become the OpenAPI operation's id and description."""
 
     method: str
     path: str

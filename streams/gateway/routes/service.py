@@ -1,4 +1,4 @@
-"""The routes about the gateway itself: its health, its documents and the page's files."""
+"""Serves the gateway's health checks, the schemas, the AsyncAPI document and the page's files."""
 
 import asyncio
 from contextlib import suppress
@@ -70,7 +70,7 @@ async def serve_file(request: web.Request) -> web.StreamResponse:
 
 @cache
 def page_files() -> dict[str, Path]:
-    """By path. A request picks one of these, and never names a file itself."""
+    """Maps URL paths to static files. A request picks one of these, and never names a file itself."""
     own = Path(__file__).parents[1] / "static"
     return {
         "/": own / "index.html",

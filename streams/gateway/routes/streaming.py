@@ -1,4 +1,4 @@
-"""A tour's itineraries as server-sent events."""
+"""Streams a tour's itineraries as server-sent events."""
 
 import asyncio
 import random
@@ -53,7 +53,10 @@ async def follow_tour(call: ApiCall) -> web.StreamResponse:
 
 
 async def _is_gone(call: ApiCall) -> bool:
-    """As against being rebuilt: a Redis that has lost everything lacks the region too, or has the wishes."""
+    """Says whether the tour was erased, and is not merely waiting for Redis to be rebuilt.
+
+    A Redis that has lost everything lacks the region too, or has the tour's wishes again.
+    """
     with suppress(Refusal):
         return await call.backend.has_region(call.region) and not await call.backend.tour(
             call.region, call.tour

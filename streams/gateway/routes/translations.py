@@ -1,4 +1,4 @@
-"""The catalog of one language, in the form that the page reads."""
+"""Serves one language's message catalog, in the form that the page reads."""
 
 from aiohttp import web
 

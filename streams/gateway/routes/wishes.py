@@ -14,7 +14,7 @@ from .route import ApiCall
 async def read_wishes(
     call: ApiCall, tour: str, time: float, refused: frozenset[str] = frozenset()
 ) -> tuple[TourEvent, bytes]:
-    """The `tour` event and its record. `refused` are fields that the body must not have."""
+    """Returns the `tour` event and its record. `refused` are fields that the body must not have."""
     body = await read_body(call.request, call.settings.client_timeout_seconds)
     try:
         try:

@@ -1,4 +1,4 @@
-"""The gateway's ways to Kafka and Redis. While one is away, a request that needs it gets a 503."""
+"""Gives the routes access to Kafka and Redis. While one is down, a request that needs it gets a 503."""
 
 import asyncio
 import logging
@@ -50,7 +50,7 @@ class Backend:
 
     @asynccontextmanager
     async def connected(self, subscribers: Subscribers) -> AsyncIterator[None]:
-        """`subscribers` are given each itinerary that is published from now on."""
+        """Connects for the length of the block, and passes each new itinerary to `subscribers`."""
         await self._reader.clock()
         shards = (await asyncio.to_thread(create_topics, self.connection, [ITINERARIES]))[ITINERARIES]
         options = self.connection.aiokafka_options()
@@ -73,7 +73,7 @@ class Backend:
                     await asyncio.gather(consumer.stop(), self._producer.stop(), self._reader.close())
 
     async def learn_clock(self) -> Clock:
-        """The workers' clock. Without Redis, it is taken to be unchanged."""
+        """Reads which clock the workers use. If Redis is down, the last known one is returned."""
         self.clock = await _if_it_answers(self._reader.clock()) or self.clock
         return self.clock
 
@@ -81,11 +81,14 @@ class Backend:
         return await _if_it_answers(self._reader.extent(region)) or TimeExtent()
 
     async def lacking_pois(self, region: str, pois: Iterable[str]) -> tuple[int, set[str]]:
-        """Without Redis, the workers alone see to the limit."""
+        """Returns the number of stored POIs, and which of `pois` are not among them.
+
+        If Redis is down it reports none, and the workers alone enforce the limit.
+        """
         return await _if_it_answers(self._reader.lacking_pois(region, pois)) or (0, set())
 
     async def publish(self, events: Sequence[tuple[Event, bytes]], moves_time: bool = True) -> None:
-        """Returns once Kafka has each event's record."""
+        """Sends the events' records, and returns once Kafka has them all."""
         deliveries, headers = [], None if moves_time else [HOLD_CLOCK]
         async with self._kafka():
             for event, record in events:
@@ -104,7 +107,7 @@ class Backend:
         self.revocations.ids.add(link)
 
     async def latest_time(self, region: str, tour: str) -> float:
-        """Of the tour's events, those that are still on their way from this gateway included."""
+        """Returns the time of a tour's latest event, counting those in flight from this gateway."""
         state = await self.tour(region, tour)
         stored = [event.time for event in (state.wishes, *state.reports.values()) if event] if state else []
         return max([self._sent.get((region, tour), 0), *stored])
@@ -143,12 +146,12 @@ class Backend:
             return await self._reader.ledger(region)
 
     async def tours(self, region: str, limit: int, after: str = "") -> list[str]:
-        """With those that have progress and no wishes."""
+        """Returns a page of tour ids, including tours that have progress but no wishes."""
         with _redis():
             return await self._reader.tours(region, limit, after)
 
     async def wished(self, region: str, tours: Collection[str]) -> list[str]:
-        """Those of the tours that have had their `tour` event."""
+        """Returns those of the tours that have had their `tour` event."""
         with _redis():
             return await self._reader.wished(region, list(tours)) if tours else []
 
@@ -176,7 +179,7 @@ class Backend:
 
 
 async def _if_it_answers(question: Awaitable[Answer]) -> Answer | None:
-    """For what a post asks of Redis: it needs Kafka alone."""
+    """Returns Redis's answer, or None if it is down or slow. A post must work with Kafka alone."""
     with suppress(Unreachable, InputError, TimeoutError):
         return await asyncio.wait_for(question, 1)
     return None

@@ -1,4 +1,4 @@
-"""What a region's plans add up to, for the operator. It reads every plan, so it is taken sparingly."""
+"""Counts a region's plans by status and by POI, for the operator's console."""
 
 import asyncio
 import time
@@ -14,7 +14,7 @@ from ..responses import LiveTour
 from .backend import Backend
 
 _PAGE, _MOST_LISTED, _MOST_REGIONS = 200, 100, 8
-_LEAST_LIFETIME, _LIFETIME_FACTOR = 1.0, 10  # seconds; times as long as the last one took
+_LEAST_LIFETIME, _LIFETIME_FACTOR = 1.0, 10  # seconds; multiples of the time that a count took
 
 
 class _StopSummary(Struct, gc=False):
@@ -36,7 +36,7 @@ class _ItinerarySummary(Struct, gc=False):
 
 class PlanCounts(NamedTuple):
     statuses: Counter[str]
-    tours: list[LiveTour]  # the first of the live ones, those in trouble ahead
+    tours: list[LiveTour]  # the first of the live ones, late ones and unmet wishes first
     arrivals: dict[str, list[float]]  # by POI, when each live plan first comes to it
     next_stops: Counter[str]
 
@@ -45,6 +45,8 @@ _decoder = msgspec.json.Decoder(_ItinerarySummary)
 
 
 class PlanCounter:
+    """Counts on demand and caches the result, because a count reads every plan of the region."""
+
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._running: dict[str, asyncio.Task[PlanCounts]] = {}

@@ -1,4 +1,4 @@
-"""Tells a sender at once that a region has no room for a POI, which a worker would refuse only later."""
+"""Enforces a region's limit of POIs at the gateway, so that a sender need not wait for a worker's rejection."""
 
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 
@@ -13,14 +13,14 @@ Lacking = Callable[[str, Iterable[str]], Awaitable[tuple[int, set[str]]]]
 
 
 class PoiLimit:
-    """It counts the POIs that this gateway has let in, too, until a worker has stored them."""
+    """Counts a region's stored POIs, and those that this gateway has sent but no worker has stored yet."""
 
     def __init__(self, lacking: Lacking) -> None:
         self._lacking = lacking
         self._in_flight: TTLCache[tuple[str, str], None] = TTLCache(_MOST_REMEMBERED, _REMEMBERED_SECONDS)
 
     async def over_limit(self, region: str, pois: Sequence[str]) -> set[str]:
-        """Those of the POIs that do not fit. The first ones go first."""
+        """Returns the POIs that do not fit. Earlier ones in the list have priority."""
         asked = {*pois, *self._sent(region)}
         count, lacking = await self._lacking(region, asked)
         for poi in asked - lacking:

@@ -1,4 +1,4 @@
-"""Goes round the followed tours in Redis, to find a revision that the topic did not bring."""
+"""Polls Redis for the subscribed tours, to catch a revision that the topic did not deliver."""
 
 import asyncio
 from collections import defaultdict
@@ -10,7 +10,7 @@ from .backend import Backend
 from .subscribers import Subscribers, revision_of
 
 _BATCH = 50  # tours; asking for each by itself would take most of a gateway's time
-_BATCH_GAP, _ROUND_GAP = 0.2, 2  # seconds: between two of those, and between two rounds
+_BATCH_GAP, _ROUND_GAP = 0.2, 2  # seconds: between two batches, and between two rounds
 
 
 async def poll_redis(subscribers: Subscribers, backend: Backend) -> None:

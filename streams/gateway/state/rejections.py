@@ -1,4 +1,4 @@
-"""The latest refusals: the end of the rejected topic, and what this gateway refused the operator."""
+"""Collects recent rejections for the console, from the rejected topic and from the operator's posts here."""
 
 import asyncio
 import re
@@ -35,7 +35,10 @@ class Rejections:
         self._own.append(_recent(time.time(), error, "POST /events", record.decode(errors="replace")))
 
     async def latest(self, region: str, regions: list[str]) -> tuple[list[RecentRejection], bool]:
-        """The region's and those of no known region, newest first; and whether the topic could be read."""
+        """Returns a region's rejections, newest first, and whether the topic could be read.
+
+        Rejections that name no known region are included.
+        """
         if self._reading is None or (
             self._reading.done() and time.monotonic() > self._read_at + _FRESH_SECONDS
         ):
@@ -45,7 +48,7 @@ class Rejections:
         return sorted(found, key=lambda it: it.time, reverse=True)[:MOST_SHOWN], is_whole
 
     async def _read_topic(self) -> bool:
-        """With a consumer of its own, and only when asked: a flood of them must not delay itineraries."""
+        """Reads on demand with its own consumer, so that a flood cannot delay itineraries."""
         consumer = Consumer(**self._connection.aiokafka_options(), enable_auto_commit=False)
         try:
             async with asyncio.timeout(_TIMEOUT):

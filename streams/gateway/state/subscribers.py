@@ -1,4 +1,4 @@
-"""Hands each published itinerary to those who follow its tour. Nobody waits for a follower."""
+"""Delivers each published itinerary to the open streams of its tour. A slow stream blocks no other."""
 
 import asyncio
 from collections import deque
@@ -19,7 +19,10 @@ class _Revision(msgspec.Struct):
 
 
 def revision_of(itinerary: bytes | None) -> int | None:
-    """None for a record that someone else put on the topic, and that would not fit one `data` line."""
+    """Returns an itinerary's revision, or None for a foreign record or one that is not a single line.
+
+    Someone else may have written to the topic, and a server-sent event's `data` must fit one line.
+    """
     if itinerary and b"\n" not in itinerary and b"\r" not in itinerary:
         with suppress(ValueError):
             return msgspec.json.decode(itinerary, type=_Revision).revision
@@ -27,10 +30,12 @@ def revision_of(itinerary: bytes | None) -> int | None:
 
 
 class Subscriber:
+    """One open stream's queue of itineraries."""
+
     def __init__(self) -> None:
         self.closed = False
         self.seen = 0  # the revision that its reader holds
-        self.must_reread = False  # Redis was found to have another
+        self.must_reread = False  # Redis was found to have another revision
         self._backlog: deque[bytes] = deque(maxlen=BACKLOG)
         self._woken = asyncio.Event()
 
@@ -44,7 +49,7 @@ class Subscriber:
         self._woken.set()
 
     async def take(self, timeout: float) -> bytes | None:
-        """The next itinerary, or None if the time ran out or it was woken without one."""
+        """Returns the next itinerary, or None if the time ran out or it was woken without one."""
         if not self._backlog:
             with suppress(TimeoutError):
                 async with asyncio.timeout(timeout):
@@ -54,7 +59,7 @@ class Subscriber:
 
 
 class Subscribers:
-    """By the itineraries' Kafka key."""
+    """All open streams, by the Kafka key of their tour's itineraries."""
 
     def __init__(self) -> None:
         self._by_key: dict[bytes, set[Subscriber]] = {}
@@ -79,7 +84,10 @@ class Subscribers:
         return list(self._by_key)
 
     def compare(self, key: bytes, stored: int) -> None:
-        """A follower that differs reads Redis for itself, since the topic may have overtaken this reading."""
+        """Marks the subscribers whose revision differs from the one that Redis has stored.
+
+        Each then reads Redis for itself, since the topic may have overtaken this reading.
+        """
         for subscriber in self._by_key.get(key, ()):
             subscriber.must_reread = subscriber.seen != stored
             if stored > subscriber.seen:

@@ -1,4 +1,4 @@
-"""Takes records from the input topics, and owns the order in which their effects become durable."""
+"""Validates and batches the input topics' records, and writes their effects in a crash-safe order."""
 
 import asyncio
 import logging
@@ -25,13 +25,15 @@ log = logging.getLogger(__name__)
 _MOST_RECORDS, _MOST_BYTES = 2000, 8_000_000
 _LINGER, _BUSY_LINGER = 0.002, 0.03  # seconds for which a batch gathers records
 _CHECK_EVERY = 1.0
-_BACKLOG, _MOST_YIELDS = 50, 8  # records since the last look; looks
+_BACKLOG, _MOST_YIELDS = 50, 8  # records since the last check; checks
 
 # Tells the owners of some shards that a region, or its tours there, changed.
 Announce = Callable[[str, Collection[int]], Awaitable[None]]
 
 
 class Ingester:
+    """Stores the records of this worker's partitions, and keeps each partition's checkpoint."""
+
     def __init__(self, parts: Parts, announce: Announce) -> None:
         self._parts, self._store, self._announce = parts, parts.events, announce
         self._time_jumps = TimeJumpGuard(
@@ -47,7 +49,7 @@ class Ingester:
         self.written_at = time.monotonic()
 
     async def take(self, record: Any) -> None:
-        """Never raises for a record: Faust would acknowledge it, and so lose it."""
+        """Adds a record to the batch. A bad one never raises: Faust would acknowledge it, and so lose it."""
         batch, partition = await self._add(record), (record.topic, record.partition)
         expected = self._expected.get(partition)
         if expected is not None and record.offset > expected:
@@ -57,7 +59,7 @@ class Ingester:
             await asyncio.sleep(_LINGER)
 
     async def take_again(self, records: Iterable[Any]) -> None:
-        """Stores records that lie behind the bookmarks."""
+        """Stores records that lie before the checkpoints, without moving those."""
         for record in records:
             await self._add(record)
         await self.flush()
@@ -80,7 +82,7 @@ class Ingester:
         return self._batch
 
     async def run(self) -> None:
-        """An empty batch is written too, now and then, to find out whether Redis still has the others."""
+        """Writes batches for ever. An empty one is written now and then, to detect data that Redis lost."""
         loop = asyncio.get_running_loop()
         while True:
             alarm = loop.call_later(_CHECK_EVERY, self._arrived.set)
@@ -92,7 +94,7 @@ class Ingester:
             await self.flush()
 
     async def wait_for_backlog(self) -> None:
-        """Waits while records pour in, for a bounded time: planning on half a burst would be done in vain."""
+        """Waits a bounded time while a burst arrives, as planning on half of it would be wasted."""
         for _ in range(_MOST_YIELDS):
             if self.taken - self._taken_at_yield < _BACKLOG:
                 break
@@ -112,7 +114,7 @@ class Ingester:
             self.written_at = time.monotonic()
 
     async def _write(self, batch: EventBatch) -> None:
-        """A crash at any step loses nothing: the records are read again, and a repeat changes nothing."""
+        """Writes a batch. A crash at any step loses nothing, as its records are read again harmlessly."""
         # 1. The events, with a note of each tour that changed.
         try:
             over_limit = await self._store.store_events(batch)
@@ -128,7 +130,7 @@ class Ingester:
         # 3. The refused records.
         rejections = [*batch.rejections, *(_rejection(record, REGION_IS_FULL) for _, record in over_limit)]
         await self._parts.publisher.reject([rejection for _, rejection in rejections])
-        # 4. The positions, from which the next owner of these partitions reads on.
+        # 4. The checkpoints, from which the next owner of these partitions reads on.
         for partition, record in batch.last_records.items():
             if held := self.checkpoints.get(partition):
                 self.checkpoints[partition] = held.moved_to(LogPosition.after(record))
@@ -141,7 +143,7 @@ class Ingester:
             metrics.REJECTIONS.labels(topic).inc()
 
     async def resume_points(self, assigned: Iterable[Partition]) -> dict[Partition, int]:
-        """Takes these partitions as its own, and says where to read them from."""
+        """Takes over the assigned partitions, and returns the offset to read each from."""
         await self.flush()
         self.checkpoints, own = {}, sorted(set(assigned) & set(self._parts.inputs))
         self.checkpoints = await with_retries("find where to read on", lambda: resume(self._parts, own))
@@ -151,13 +153,16 @@ class Ingester:
         return points
 
     def amend(self, partition: Partition, seen: Checkpoint, **fields: Any) -> None:
-        """Unless it was resumed since it was `seen`. Storing it also undoes a former owner's late write."""
+        """Changes a checkpoint's fields, unless its partition was resumed since it was `seen`.
+
+        Storing the checkpoint also undoes a former owner's late write.
+        """
         if (held := self.checkpoints.get(partition)) and held.checked is seen.checked:
             self.checkpoints[partition] = held._replace(**fields)
             self._unsaved.add(partition)
 
     def skip_offsets(self, partition: Partition, start: LogPosition, end: LogPosition) -> bool:
-        """Moves over offsets that hold no record, unless one has been taken meanwhile."""
+        """Moves a checkpoint over offsets that hold no record, unless one was taken meanwhile."""
         held = self.checkpoints.get(partition)
         if not held or held.reached != start or self._expected[partition] != start.offset:
             return False
@@ -166,7 +171,7 @@ class Ingester:
         return True
 
     def take_gaps(self) -> dict[Partition, tuple[int, int]]:
-        """Each partition's first span of offsets that brought no record, since the last call."""
+        """Returns each partition's first span of offsets without a record, since the last call."""
         gaps, self._gaps = self._gaps, {}
         return gaps
 

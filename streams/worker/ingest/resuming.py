@@ -1,4 +1,7 @@
-"""Decides where to read on from. Redis says, so what it has lost is read again, and Kafka has to agree."""
+"""Chooses the offset at which to resume each partition, by checking Redis's checkpoints against Kafka.
+
+The checkpoints come from Redis, so whatever Redis has lost is read again.
+"""
 
 import logging
 from collections.abc import Sequence
@@ -16,6 +19,7 @@ _LOOK_BACK = 20  # records by which a bare offset is judged
 
 
 async def resume(parts: Parts, partitions: Sequence[Partition]) -> dict[Partition, Checkpoint]:
+    """Returns the checkpoint to resume each partition from, and logs any records that are lost."""
     logs, stored = parts.logs, await parts.checkpoints.read(partitions)
     epochs, beginnings = await logs.epochs(), await logs.beginnings(partitions)
     reached = await logs.intact({at: checkpoint.reached for at, checkpoint in stored.items()})
@@ -53,7 +57,7 @@ def _may_differ(checkpoint: Checkpoint, epoch: LogEpoch | None) -> bool:
 
 
 async def _adopt(parts: Parts, at: Partition, bare: LogPosition, beginning: int) -> LogPosition | None:
-    """A bare offset holds if Redis has seen the records just before it."""
+    """Accepts a format 1 offset if Redis has the events just before it, and otherwise returns None."""
     first = max(beginning, bare.offset - _LOOK_BACK)
     records = [record async for page in parts.logs.read(at, first, bare.offset) for record in page]
     if not records:

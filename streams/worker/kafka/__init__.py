@@ -1,1 +1,1 @@
-"""The worker's Kafka clients: its consumer group, its producer, and its checks of the partitions."""
+"""Holds the worker's Kafka clients: its consumer group, its producer, and its reader of raw partitions."""

@@ -1,4 +1,4 @@
-"""Checks the right to the workers' group, and mends how aiokafka 0.14 talks to its coordinator."""
+"""Checks access to the workers' consumer group, and patches aiokafka 0.14's requests to its coordinator."""
 
 import logging
 from typing import Any
@@ -16,7 +16,7 @@ _LONGEST_SESSION_MS = 300_000
 
 
 async def check_group(connection: Connection) -> None:
-    """Faust would ask to join for ever."""
+    """Raises Unreachable if Kafka denies access to the group. Faust would retry joining for ever."""
     client, group = AIOKafkaClient(**connection.aiokafka_options()), group_name(connection)
     try:
         await client.bootstrap()
@@ -30,7 +30,7 @@ async def check_group(connection: Connection) -> None:
 
 
 def patch_group_requests(consumer: Any) -> None:
-    """For a consumer that has started, and has not subscribed yet. It uses private names."""
+    """Patches a consumer that has started and has not subscribed yet. It uses private names."""
     coordinator, client = consumer._coordinator, consumer._client
     send, usual_wait = coordinator._send_req, client._request_timeout_ms / 1000
 
@@ -55,7 +55,10 @@ def patch_group_requests(consumer: Any) -> None:
 
 
 def _lengthen_session(coordinator: Any) -> None:
-    """Raises the error after which aiokafka joins again. A broker does not tell its least session timeout."""
+    """Lengthens the session timeout, and raises the error after which aiokafka joins again.
+
+    A broker does not reveal its shortest allowed timeout.
+    """
     refused = coordinator._session_timeout_ms
     if refused < _LONGEST_SESSION_MS:
         coordinator._session_timeout_ms = refused * 3 // 2

@@ -1,4 +1,4 @@
-"""Looks at Kafka's partitions from outside the consumer group: where they end, and what they hold."""
+"""Reads Kafka's partitions from outside the consumer group: their offsets, epochs and records."""
 
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Mapping
@@ -17,7 +17,7 @@ _SMALL_FETCH = 16_384  # bytes; a broker still hands out a record that is larger
 
 
 class KafkaRecord(NamedTuple):
-    """What Faust's messages have too."""
+    """A record with the same fields as Faust's messages."""
 
     topic: str
     partition: int
@@ -45,7 +45,7 @@ class LogReader:
         await self._asker.start()
 
     async def epochs(self) -> dict[Partition, LogEpoch]:
-        """Of every partition that the deployment's topics have now."""
+        """Returns the epoch of every partition that the deployment's topics have now."""
         async with asyncio.timeout(_TIMEOUT):
             topics = await asyncio.to_thread(self._describe)
         return {
@@ -58,7 +58,10 @@ class LogReader:
         return await self._ask(self._asker.end_offsets, partitions)
 
     async def ends_from(self, expected: Mapping[Partition, int]) -> dict[Partition, int]:
-        """Asks twice if one falls short: a broker that has just woken may not know that it is behind."""
+        """Returns the end offsets, and asks again if one is below what is expected.
+
+        A broker that has just woken may not know that it is behind.
+        """
         ends = await self.ends(expected)
         if any(ends[at] < least for at, least in expected.items()):
             await asyncio.sleep(_SECOND_LOOK)
@@ -70,7 +73,7 @@ class LogReader:
         return await self._ask(self._asker.beginning_offsets, partitions)
 
     async def read(self, partition: Partition, first: int, end: int) -> AsyncIterator[list[KafkaRecord]]:
-        """The records from one offset up to another, a page at a time."""
+        """Yields the records from one offset up to another, a page at a time."""
         if first >= end:
             return
         at = TopicPartition(*partition)
@@ -87,7 +90,7 @@ class LogReader:
                     return
 
     async def first_records(self, spans: Mapping[Partition, tuple[int, int]]) -> dict[Partition, KafkaRecord]:
-        """Each span's first record. A span of aborted records and transactions' markers has none."""
+        """Returns each span's first record. One of aborted records and transaction markers has none."""
         waiting = {TopicPartition(*at): end for at, (first, end) in spans.items() if first < end}
         found: dict[Partition, KafkaRecord] = {}
         if not waiting:
@@ -109,7 +112,7 @@ class LogReader:
         return found
 
     async def intact(self, positions: Mapping[Partition, LogPosition]) -> set[Partition]:
-        """The partitions in which the place is still behind the same record, or behind all that is left."""
+        """Returns the partitions whose position still follows the same record, or one that has expired."""
         ends = await self.ends_from({at: position.offset for at, position in positions.items()})
         beginnings = await self.beginnings(positions)
         within = {at: position for at, position in positions.items() if position.offset <= ends[at]}
@@ -127,7 +130,7 @@ class LogReader:
         return Consumer(**self._options | {"bootstrap_servers": brokers} | options)
 
     def _describe(self) -> list[Any]:
-        """By kafka-python, as aiokafka's requests are too old to be told ids and epochs."""
+        """Describes the topics with kafka-python, as aiokafka's requests are too old for ids and epochs."""
         admin, self._admin = self._admin, None  # a call that has been given up keeps its own
         try:
             with kafka_faults(self._connection):

@@ -1,4 +1,4 @@
-"""Sends a worker's records with Faust's producer, and waits for Kafka to have them."""
+"""Sends itineraries, rejections and re-plan hints with Faust's producer."""
 
 import asyncio
 import logging
@@ -25,7 +25,7 @@ class Publisher:
         self._producer, self._topic, self._timeout = producer, connection.topic, timeout
 
     async def publish(self, plans: Sequence[tuple[int, Plan]]) -> list[int]:
-        """Takes each plan with its shard, and gives its offset."""
+        """Sends each plan to its shard's partition, and returns the offsets once Kafka has them."""
 
         def headers(plan: Plan) -> Any:
             return None if plan.json else [(REVISION_HEADER, b"%d" % plan.revision)]
@@ -34,10 +34,11 @@ class Publisher:
         return await self._deliver(ITINERARIES, records)
 
     async def reject(self, rejections: Sequence[bytes]) -> None:
+        """Sends records to the rejected topic, and returns once Kafka has them."""
         await self._deliver(REJECTED, [(None, None, rejection, None) for rejection in rejections])
 
     async def send_hint(self, region: str, shards: Iterable[int]) -> None:
-        """Does not wait for Kafka: a lost hint costs a second."""
+        """Tells the shards' owners that a region changed. It does not wait: a lost hint costs a second."""
         hint = msgspec.json.encode({"region": region})
         with suppress(*KAFKA_FAULTS):
             await self._send(REPLANS, [(shard, None, hint, None) for shard in shards])
@@ -63,6 +64,6 @@ class Publisher:
 
 
 def _take_note(delivery: asyncio.Future[Any]) -> None:
-    """Or asyncio would log each failure that nobody waits for."""
+    """Retrieves a delivery's exception, or asyncio would log each failure that nobody waits for."""
     if not delivery.cancelled():
         delivery.exception()

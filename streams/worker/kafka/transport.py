@@ -1,4 +1,4 @@
-"""Faust's Kafka transport, mended where its defaults would cost time or data.
+"""Patches Faust's Kafka transport where its defaults would cost time or data.
 
 It uses private names of faust-streaming 0.15 and aiokafka 0.14, to which pyproject.toml holds them.
 """
@@ -59,7 +59,7 @@ class _Consumer(driver.Consumer):
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 
     async def seek_to_committed(self) -> Mapping[Any, int]:
-        """The input topics are read on from Redis's positions, not from the group's offsets."""
+        """Seeks the input topics to Redis's checkpoints, instead of the group's offsets."""
         committed = dict(await super().seek_to_committed())
         offsets = await self.transport.resume_points([tuple(partition) for partition in self.assignment()])
         await self._thread.call_thread(self._thread.seek_all, offsets)
@@ -75,10 +75,10 @@ class _Consumer(driver.Consumer):
         return max(taken) + 1 if taken else None
 
     async def _add_gap(self, tp: Any, offset_from: int, offset_to: int) -> None:
-        """Only Faust's own `_new_offset` has to know of gaps."""
+        """Does nothing: only Faust's own `_new_offset` has to know of gaps."""
 
     async def _commit(self, offsets: Mapping[Any, int]) -> bool:
-        """Faust acknowledges a record as soon as its agent has taken it, which is before it is durable."""
+        """Makes the records durable first, since Faust acknowledges one as soon as its agent takes it."""
         await self.transport.make_durable()
         return await super()._commit(offsets)
 

@@ -1,1 +1,1 @@
-"""Reads and writes what the worker keeps in Redis: events, read positions and plans."""
+"""Reads and writes what the worker keeps in Redis: events, checkpoints and plans."""

@@ -1,8 +1,8 @@
-"""Keeps the partitions' bookmarks in Redis, and notices when Redis has lost a write.
+"""Keeps the partitions' checkpoints in Redis, and detects when Redis has lost a write.
 
 A server applies, and replicates, its writes in order. So a count that is raised after the events is lost
-if they are, and so are the bookmarks. The primaries of a cluster lose writes apart from one another: each
-has a count and a copy of the bookmarks, and the earliest copy holds.
+if they are, and so are the checkpoints. The primaries of a cluster lose writes apart from one another: each
+has a count and a copy of the checkpoints, and the earliest copy holds.
 """
 
 import itertools
@@ -28,7 +28,7 @@ class CheckpointStore:
         self._writes: Counter[int] = Counter()  # by copy
 
     async def write_counted(self, writes: Any, fields: Sequence[str | int | bytes] = ()) -> list[Any]:
-        """Runs a pipeline and gives its replies. Raises StartOver if an earlier one has been lost."""
+        """Runs a pipeline and returns its replies. Raises RestartRequired if an earlier one was lost."""
         keys, copies = self._database.keys, list(self._copies)
         for copy in copies:
             own = keys.positions_copy(copy), keys.writer(self.token, copy)
@@ -58,7 +58,7 @@ class CheckpointStore:
         }
 
     async def cover_primaries(self) -> None:
-        """In a cluster, sees to it that each primary has a copy. A new one starts as the others stand."""
+        """In a cluster, gives each primary a copy of the checkpoints, with the current values."""
         database, keys = self._database, self._database.keys
         if not database.is_cluster:
             return
@@ -80,7 +80,7 @@ class CheckpointStore:
         self._copies = sorted(copies)
 
     async def silent_for(self, token: str) -> float:
-        """The seconds since a worker last wrote, by Redis's clock."""
+        """Returns the seconds since a worker last wrote, by Redis's clock."""
         left = await self._database.redis.pttl(self._database.keys.writer(token))
         return _WRITER_SECONDS - left / 1000
 

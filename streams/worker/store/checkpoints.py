@@ -1,6 +1,7 @@
-"""How far a partition has been read, in a form that can tell when its offsets come to mean other records.
+"""Defines a checkpoint: how far a partition has been read, with enough to detect a rewritten log.
 
-They do when a topic is made again, or when a broker loses the end of a log and then takes new records.
+Offsets come to mean other records when a topic is recreated, or when a broker loses the end of a log and then
+takes new records.
 """
 
 import hashlib
@@ -10,7 +11,7 @@ Partition = tuple[str, int]
 
 
 class LogPosition(NamedTuple):
-    """A position in a partition, with the last record before it, if that is known."""
+    """An offset in a partition, with the offset and fingerprint of the record before it, if known."""
 
     offset: int = 0
     last: int = -1
@@ -23,19 +24,21 @@ class LogPosition(NamedTuple):
 
 
 class LogEpoch(NamedTuple):
-    """Within one, a log only grows. A broker that does not say has the defaults."""
+    """A topic's id and a leader's epoch, within which a log only grows. The defaults mean unknown."""
 
     topic_id: str = ""
     leader_epoch: int = -1
 
 
 class Checkpoint(NamedTuple):
+    """How far one partition has been stored, and how far that has been verified against Kafka."""
+
     reached: LogPosition  # the effects of all records before it are stored
-    checked: LogPosition  # an earlier place, up to which all was read before `epoch` ended
+    checked: LogPosition  # an earlier position, up to which all was read before `epoch` ended
     epoch: LogEpoch | None  # None for a bare offset, as format 1 has them
 
     def moved_to(self, position: LogPosition) -> "Checkpoint":
-        # Where the broker names no era, only a record can show that its log is still the same.
+        # Where the broker names no epoch, only a record can show that its log is still the same.
         lacks_a_record = self.epoch == LogEpoch() and self.checked.last < 0
         return Checkpoint(position, position if lacks_a_record else self.checked, self.epoch)
 

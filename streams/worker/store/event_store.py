@@ -27,7 +27,7 @@ class Received(NamedTuple):
 
 
 class EventBatch:
-    """Of a burst of events about one subject, only the winner is written."""
+    """The events for one write to Redis. Of several about one subject, it keeps only the winner."""
 
     def __init__(self) -> None:
         self.regions: dict[str, dict[str, Received]] = defaultdict(dict)
@@ -58,7 +58,7 @@ class EventStore:
         self._checkpoints = checkpoints
 
     async def store_events(self, batch: EventBatch) -> list[Received]:
-        """Returns the POIs for which their regions have no room."""
+        """Writes a batch, and returns the POIs that were refused because their region is full."""
         writes = self._redis.pipeline(transaction=False)
         for region, extent in batch.extents.items():
             winners = batch.regions.get(region, {})
@@ -85,7 +85,7 @@ class EventStore:
         return [batch.regions[region][name.decode()] for region, names in refusals for name in names]
 
     async def free_memory(self, waiting: EventBatch) -> None:
-        """Of a batch that cannot be stored yet, applies the erasures and the passing of time."""
+        """Applies only the erasures and expiries of a batch that a full Redis cannot store yet."""
         writes = self._redis.pipeline(transaction=False)
         self._erase(writes, waiting)
         for region, extent in waiting.extents.items():
