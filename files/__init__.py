@@ -1,1 +1,1 @@
-"""Reads and writes files: lists of places, event logs, benchmark instances and exports."""
+"""Reads and writes users' files: lists of places, event logs, queue archives, benchmarks and exports."""

@@ -41,7 +41,7 @@ def guess_text(data: bytes, first_bad: int, warn: Callable[[str], None]) -> str:
 
 
 def _repair_strays(data: bytes, line: int, warn: Callable[[str], None]) -> str:
-    """For UTF-8 into which a Windows program has put a few letters of its own."""
+    """Decodes UTF-8 into which a Windows program has put a few cp1252 letters."""
     text = data.decode(errors="surrogateescape")
     words = {word for word in re.findall(r"[\w\udc80-\udcff]+", text) if _STRAY.search(word)}
     if any(_is_odd(_as_western(word)) for word in words):

@@ -1,4 +1,4 @@
-"""Splits an event log into records, however it was saved. Judging the records is left to the caller."""
+"""Splits an event log into records, however it was saved. The caller validates them."""
 
 import logging
 import re
@@ -26,6 +26,8 @@ _REMARKS = ("#", "//", "```")
 
 
 class EventRecord(NamedTuple):
+    """One record of an event log, not yet parsed."""
+
     line: int
     """Where it starts, counted from 1."""
     data: bytes
@@ -46,7 +48,7 @@ def is_event_log(data: bytes) -> bool:
 def read_log(
     path: str | PathLike[str], encoding: str | None = None, warn: Callable[[str], None] = log.warning
 ) -> Iterator[EventRecord]:
-    """The records of a file. `-` is standard input; a pipe's records come as they are written."""
+    """Yields the records of a file. `-` is standard input; a pipe's records come as they are written."""
 
     def warn_by_name(message: str) -> None:
         warn(f"{display_name(path)}: {message}")
@@ -63,7 +65,7 @@ def read_log(
 def parse_log(
     data: bytes, encoding: str | None = None, warn: Callable[[str], None] = log.warning
 ) -> Iterator[EventRecord]:
-    """The records of JSON lines, of a JSON array, or of objects spread over several lines."""
+    """Yields the records of JSON lines, of a JSON array, or of objects spread over several lines."""
     return _split(_text(data, encoding, warn).split("\n"))
 
 

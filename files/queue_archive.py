@@ -1,4 +1,4 @@
-"""Reads an archive of queue readings, and keeps what a region would remember of it."""
+"""Reads an archive of queue readings, and keeps the ones that a region would store."""
 
 import csv
 import gzip
@@ -52,7 +52,7 @@ def read_readings(
     encoding: str | None = None,
     warn: Callable[[str], None] = lambda _: None,
 ) -> Archive:
-    """CSV, perhaps gzipped. `zone` is that of the times that have no offset."""
+    """Reads a CSV file, which may be gzipped. `zone` is that of the times that have no offset."""
     name, kept, faults, count = display_name(path), dict[tuple[str, float], QueueEvent](), [], 0
     for number, cells in _records(_unpacked(read_bytes(path), name), name, encoding, warn):
         count += 1
@@ -136,7 +136,7 @@ def _named(cells: list[str]) -> dict[str, int] | None:
 
 
 def _reading(cells: dict[str, str], region: str, zone: ZoneInfo | None) -> QueueEvent | None:
-    """None for a POI that was shut, or had no wait to give."""
+    """Converts a row to an event, or to None if the POI was closed or its wait unknown."""
     if not cells:
         raise ValueError("it has too few cells, or too many")
     status = cells.get("status", "")
@@ -165,7 +165,7 @@ def _wait(cell: str) -> float | None:
 
 
 def _seconds(stamp: str, zone: ZoneInfo | None) -> float:
-    """A date such as 01/02/2026 is refused, as it may be either way round."""
+    """Parses a time. A date such as 01/02/2026 is refused, as it may be either way round."""
     if stamp.replace(".", "", 1).isdecimal():
         if float(stamp) < _LEAST_SECONDS:
             raise ValueError(f"{stamp} is not a time; format the column as 2026-06-02 09:30")

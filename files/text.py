@@ -1,4 +1,4 @@
-"""Turns users' files into text, however they were saved."""
+"""Decodes users' files to text, whatever their encoding, and escapes text for the terminal."""
 
 import codecs
 import logging
@@ -31,7 +31,7 @@ _CONTROL_IN_UTF8 = re.compile(rb"\x7f|\xc2[\x80-\x9f]|\xe2\x80[\xa8-\xae]|\xe2\x
 def read_text(
     path: str | PathLike[str], encoding: str | None = None, warn: Callable[[str], None] = log.warning
 ) -> str:
-    """The text of a file, or of standard input for `-`. See `decode`."""
+    """Returns the text of a file, or of standard input for `-`. See `decode`."""
     data = read_bytes(path)
     try:
         return decode(data, encoding, lambda message: warn(f"{display_name(path)}: {message}"))
@@ -40,7 +40,7 @@ def read_text(
 
 
 def read_bytes(path: str | PathLike[str]) -> bytes:
-    """The content of a file, or of standard input for `-`."""
+    """Returns the content of a file, or of standard input for `-`."""
     if str(path) == "-":
         return sys.stdin.buffer.read()
     try:
@@ -55,12 +55,12 @@ def display_name(path: str | PathLike[str]) -> str:
 
 
 def decode(data: bytes, encoding: str | None = None, warn: Callable[[str], None] = log.warning) -> str:
-    """Text with `\\n` line ends and no byte-order mark.
+    """Decodes bytes to text with `\\n` line ends and no byte-order mark.
 
     Unicode encodings are recognised. A legacy code page can only be guessed: `warn` is told of the
     guess (by default it is logged, which reaches standard error), and a doubtful one is an InputError.
     """
-    if _marked(data) or not encoding:  # a mark outranks the user's word
+    if _marked(data) or not encoding:  # a byte-order mark overrides the user's choice
         encoding = wide_encoding(data)
     if encoding:
         text = _decode_as(data, encoding)
@@ -81,12 +81,12 @@ def decode(data: bytes, encoding: str | None = None, warn: Callable[[str], None]
 
 
 def printable(text: str) -> str:
-    """One line that is safe for a terminal: control characters are shown, not obeyed."""
+    """Escapes control characters, so that the text is one line that is safe for a terminal."""
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def printable_json(data: bytes) -> bytes:
-    """The same JSON values, with every control character escaped."""
+    """Escapes every control character in JSON, without changing its values."""
     return _CONTROL_IN_UTF8.sub(lambda found: b"\\u%04x" % ord(found[0].decode()), data)
 
 
@@ -132,7 +132,7 @@ def _marked(data: bytes) -> str | None:
 
 
 def wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, told by its mark or by where the zero bytes of ASCII characters fall."""
+    """Detects UTF-16 or UTF-32, by its mark or by where the zero bytes of ASCII characters fall."""
     if (marked := _marked(data)) is not None:
         return None if marked == "utf-8" else marked
     head = data[:4096]

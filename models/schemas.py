@@ -1,4 +1,4 @@
-"""JSON Schemas of the records, and the topics' AsyncAPI document, generated from the models."""
+"""Generates the records' JSON Schemas and the topics' AsyncAPI document from the models."""
 
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -26,7 +26,7 @@ RECORDS: dict[str, Any] = {**EVENT_TYPES, "event": Event, "itinerary": Itinerary
 
 
 def components(types: Sequence[Any], template: str = COMPONENT) -> tuple[list[Json], dict[str, Json]]:
-    """The schema of each type, and the named schemas that they refer to."""
+    """Returns the schema of each type, and the named schemas that they refer to."""
     schemas, named = msgspec.json.schema_components(types, ref_template=template)
     for kind in EVENT_TYPES.values():
         if kind.__name__ in named:
@@ -36,7 +36,7 @@ def components(types: Sequence[Any], template: str = COMPONENT) -> tuple[list[Js
 
 
 def json_schema(name: str) -> Json:
-    """The self-contained schema of one of RECORDS."""
+    """Returns the self-contained schema of one of RECORDS."""
     (schema,), named = components([RECORDS[name]], "#/$defs/{name}")
     schema.pop("discriminator", None)  # OpenAPI's word, which strict validators refuse
     if "$ref" in schema:
@@ -45,7 +45,7 @@ def json_schema(name: str) -> Json:
 
 
 def asyncapi(prefix: str = "retour.") -> Json:
-    """AsyncAPI 3.0, from retour's side: it receives the events and sends the rest."""
+    """Builds the AsyncAPI 3.0 document, from retour's side: it receives the events and sends the rest."""
     names = [name for name in RECORDS if name != "event"]
     payloads, named = components([RECORDS[name] for name in names])
     topic_of = TOPIC_OF_TYPE | {record: topic for topic, (record, _) in _OUTPUTS.items()}

@@ -1,4 +1,4 @@
-"""Encodes and decodes the ledger in Redis: each worker's sums of planned arrivals, and visitors' timed waits."""
+"""Encodes and decodes the ledger in Redis: each worker's sums of arrivals, and visitors' timed waits."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Readers for the literature's benchmark files: POP, OPLib, OPTW, TSPLIB, ATSP, SOP and SOPLIB."""
+"""Reads the literature's benchmark files: POP, OPLib, OPTW, TSPLIB, ATSP, SOP and SOPLIB."""
 
 from .benchmark import Benchmark
 from .reading import read_benchmark

@@ -1,4 +1,4 @@
-"""What a benchmark file says, whatever its layout."""
+"""Defines `Benchmark`, the instance that the reader of every layout returns."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Distance matrices from coordinates, rounded as each family of files is scored."""
+"""Computes distance matrices from coordinates, with the rounding that each family of files uses."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Numbered lines of a file, so that every complaint can say where it is."""
+"""Parses a benchmark file's lines with their line numbers, so that every error can say where it is."""
 
 import math
 from typing import NamedTuple
@@ -51,12 +51,12 @@ def _number(word: str) -> float:
 
 
 def quoted(text: str) -> str:
-    """A piece of the file that is short and safe to print."""
+    """Quotes a piece of the file, short and safe to print."""
     return repr(text if len(text) <= 40 else text[:40] + "…")
 
 
 def numbered(text: str) -> list[FileLine]:
-    """The lines that are not blank, numbered as an editor does."""
+    """Returns the lines that are not blank, numbered as an editor does."""
     lines = text.split("\n")
     return [FileLine(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
 

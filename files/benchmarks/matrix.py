@@ -1,4 +1,4 @@
-"""Distances that a file spells out, and the precedences that a SOP matrix hides among them."""
+"""Reads explicit distance matrices, and the precedences that a SOP matrix encodes."""
 
 from collections.abc import Callable
 
@@ -27,7 +27,7 @@ LineOf = Callable[[int, int], FileLine]
 def read_matrix(
     heading: FileLine, lines: list[FileLine], size: int, layout: str, sop: bool
 ) -> tuple[Floats, LineOf]:
-    """The matrix, whose numbers may wrap anywhere, and a way to find the line of a full matrix's entry."""
+    """Returns the matrix, and a function that finds the line of an entry. Numbers may wrap anywhere."""
     rows = [line.numbers() for line in lines]
     values = np.concatenate([np.zeros(0), *rows])
     ends = np.cumsum([len(row) for row in rows])
@@ -65,7 +65,10 @@ def read_matrix(
 
 
 def sequential_ordering(name: str, matrix: Floats, line_of: LineOf) -> Benchmark:
-    """A -1 in row i, column j says that j precedes i. The path runs from the first node to the last."""
+    """Builds a SOP instance, whose path runs from the first node to the last.
+
+    A -1 in row i, column j says that j precedes i.
+    """
     stated = (matrix == -1).T
     if stated[:, 0].any():
         raise Malformed(line_of(0, int(stated[:, 0].argmax())), "no node can precede the first")
@@ -83,7 +86,7 @@ def sequential_ordering(name: str, matrix: Floats, line_of: LineOf) -> Benchmark
 
 
 def read_soplib(name: str, lines: list[FileLine]) -> Benchmark:
-    """A bare square matrix, one row a line."""
+    """Reads a bare square matrix, one row a line."""
     size = lines[0].node_count(len(lines[0].text.split()))
     for line in lines:
         if (count := len(line.text.split())) != size:

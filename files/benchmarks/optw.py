@@ -1,4 +1,4 @@
-"""Orienteering with time windows, in the layout of Cordeau's routing files."""
+"""Reads instances of orienteering with time windows, in the layout of Cordeau's routing files."""
 
 import numpy as np
 

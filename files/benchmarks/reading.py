@@ -1,4 +1,4 @@
-"""Tells a benchmark file's layout from its content."""
+"""Reads a benchmark file: it detects the layout from the content, and calls that layout's reader."""
 
 import os
 from pathlib import Path

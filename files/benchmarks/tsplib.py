@@ -1,4 +1,4 @@
-"""TSPLIB's layout: `KEY : value` lines, then sections of numbers. POP and OPLib files extend it."""
+"""Reads TSPLIB's layout: `KEY : value` lines, then sections of numbers. POP and OPLib files extend it."""
 
 import re
 from collections.abc import Collection

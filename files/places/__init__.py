@@ -1,4 +1,7 @@
-"""Reads people's lists of places, and turns them into `poi` events."""
+"""Reads people's lists of places, and turns them into `poi` events.
+
+`reading` is the entry point. A module for each format yields a `RawList`, and `building` makes places of it.
+"""
 
 from .geography import timezone_at
 from .options import ReadOptions

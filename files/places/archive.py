@@ -25,12 +25,12 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def list_inside(archive: zipfile.ZipFile) -> tuple[str, bytes]:
-    """The name and content of the main list of places in a KMZ file or a Takeout archive."""
+    """Returns the name and content of the main list of places in a KMZ file or a Takeout archive."""
     return lists_inside(archive)[0]
 
 
 def lists_inside(archive: zipfile.ZipFile) -> list[tuple[str, bytes]]:
-    """One list, or all the KML files of a backup, whose main one links to the others."""
+    """Returns an archive's one list, or all the KML files of a backup whose main one links to the rest."""
     if "content.xml" in archive.namelist():
         raise InputError("this is an OpenDocument file; save it as XLSX or CSV")
     lists = [

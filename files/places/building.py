@@ -1,4 +1,4 @@
-"""Turns the entries of any format into places, and accounts for every entry that gives none."""
+"""Turns the raw entries of any format into places, and reports why each other entry was skipped."""
 
 import math
 from collections import Counter
@@ -105,7 +105,7 @@ def _name(entry: RawEntry, cells: dict[str, Any], osm: bool) -> str:
 
 
 def _cells(entry: RawEntry, columns: dict[str, str]) -> dict[str, Any]:
-    """By field. Hand-written JSON may spell a key `Name` in one entry and `name` in the next."""
+    """Returns an entry's values by field. Hand-written JSON may have `Name` in one and `name` in the next."""
     values = entry.values
     if not values.keys() >= set(columns.values()):
         folded = {key.strip().casefold(): value for key, value in values.items()}
@@ -138,7 +138,7 @@ def _position(
 
 
 def _ends_in_totals(places: list[ListedPlace]) -> bool:
-    """Told by the numbers, since a place may well be called Total."""
+    """Detects a last row of totals by its numbers, since a place may well be called Total."""
     if len(places) < 3:
         return False
     *rest, last = places

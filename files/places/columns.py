@@ -40,7 +40,7 @@ def named_columns(choices: Sequence[str]) -> dict[str, str]:
 
 
 def choose_columns(headers: Sequence[str], named: dict[str, str]) -> dict[str, str]:
-    """The header for each field that has one: the user's choice, or else the best-known name."""
+    """Returns the header for each field that has one: the user's choice, or else the best-known name."""
     chosen = {field: _named_header(headers, field, choice) for field, choice in named.items() if choice}
     open_fields = [field for field in HEADERS if field not in named]
     if "position" in chosen:
@@ -63,7 +63,7 @@ def choose_columns(headers: Sequence[str], named: dict[str, str]) -> dict[str, s
 
 
 def guess_name_column(source: RawList, columns: dict[str, str]) -> str | None:
-    """The first free column whose cells are mostly short, distinct words."""
+    """Returns the first unused column whose cells are mostly short, distinct words."""
     sample = source.entries[:SAMPLED_ROWS]
     for header in source.field_names()[:100]:
         cells = {entry.values[header] for entry in sample if isinstance(entry.values.get(header), str)}

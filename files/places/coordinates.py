@@ -24,7 +24,7 @@ _SEPARATORS = [r" ?[;|/] ?", r", ", r" ", r",", r"(?<=[NS]),? ?(?=\d)", r",? (?=
 
 
 def degrees(value: Any, axis: str) -> float:
-    """Decimal degrees from a number, or from degrees, minutes and seconds. `axis` names it in errors."""
+    """Parses a number, or degrees, minutes and seconds, to decimal degrees. `axis` names it in errors."""
     text = plain(value.translate(_PRIMES) if isinstance(value, str) else value).upper().replace(",", ".")
     if len(text) > _LONGEST:
         raise ValueError(f"{axis} {text[:60]!r} is not a number")
@@ -43,7 +43,7 @@ def degrees(value: Any, axis: str) -> float:
 
 
 def split_position(value: Any, longitude_first: bool) -> tuple[Any, Any]:
-    """Latitude and longitude from one cell: a pair, a point in WKT, or a link to a map."""
+    """Splits one cell into latitude and longitude: a pair, a point in WKT, or a link to a map."""
     text = plain(", ".join(map(str, value)) if isinstance(value, list) else value)
     if not text:
         return None, None

@@ -1,4 +1,4 @@
-"""Reads CSV, with whichever separator it has."""
+"""Reads a list of places from CSV, and detects its separator."""
 
 import csv
 import re
@@ -16,7 +16,7 @@ _MOST_LINES_READ_AGAIN = 1_000_000
 
 
 def read_csv(text: str | Iterable[str], delimiter: str | None, named: dict[str, str]) -> RawList:
-    """`text` may come in blocks of whole lines."""
+    """Reads CSV text, which may come in blocks of whole lines."""
     csv.field_size_limit(max(csv.field_size_limit(), _LARGEST_CELL))
     blocks = (block.removesuffix("\n").split("\n") for block in ([text] if isinstance(text, str) else text))
     head = [line + "\n" for line in next(blocks)]
@@ -28,7 +28,7 @@ def read_csv(text: str | Iterable[str], delimiter: str | None, named: dict[str, 
 
 
 def _merit(lines: list[str], delimiter: str, named: dict[str, str]) -> tuple[int, int]:
-    """The fields that the header then names, and the width that most rows then have."""
+    """Scores a separator: by the fields that the header then names, and the width of most rows."""
     rows = list(islice(_rows(lines, delimiter), ROWS_BEFORE_HEADER))
     header = find_header(rows, named)
     widths = sorted(len(cells) for _, cells in rows) or [0]

@@ -1,4 +1,4 @@
-"""Reads the optional fields of a `poi` event from an entry. A bad value costs that field alone."""
+"""Reads the optional fields of a `poi` event from an entry. A bad value loses only its own field."""
 
 import re
 from collections.abc import Callable
@@ -47,7 +47,7 @@ _READERS: dict[str, tuple[str, Callable[[Any, str | None], Any]]] = {
 
 
 def add_details(place: ListedPlace, cells: dict[str, Any], decimal: str | None, found: PlaceList) -> None:
-    """Fills in the place, and tells `found` what is doubtful and how times were read."""
+    """Fills in the place's details, and adds to `found` any warnings and how times were read."""
 
     def warn(text: str) -> None:
         found.warnings.append(Remark(place.label, text))
@@ -70,7 +70,7 @@ def read_details(
     warn: Callable[[str], None],
     near: tuple[float, float] | None = None,
 ) -> dict[str, Any]:
-    """`cells` are by column field. `near` settles the language of hours that fit several."""
+    """Converts cells, keyed by field, to details. `near` picks the language of hours that fit several."""
     cells = {column: value for column, value in cells.items() if not values.is_nothing(value)}
     details: dict[str, Any] = {}
     for column, (field, read) in _READERS.items():

@@ -1,4 +1,4 @@
-"""Tells one place that is listed twice from two places of one name, within a list and across lists."""
+"""Merges places that are listed twice, within a list or across lists, but not distant ones of one name."""
 
 import math
 import re
@@ -34,14 +34,14 @@ class NameIndex:
         return next((other for other in others if _km(place, other) < self._within_km), None)
 
     def _cell(self, place: ListedPlace) -> tuple[int, ...]:
-        """In space, where the poles and the date line are no special case."""
+        """Returns a place's cell in a 3D grid, where the poles and the date line are no special case."""
         lat, lon = math.radians(place.lat), math.radians(place.lon)
         axes = math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)
         return tuple(math.floor(axis * _EARTH_KM / self._within_km) for axis in axes)
 
 
 def merge_duplicates(found: PlaceList) -> None:
-    """Keeps the first of each place, with whatever only its repeats say."""
+    """Keeps the first copy of each place, and adds the details that only its duplicates have."""
     by_name, kept = NameIndex(), []
     for place in found.places:
         if first := by_name.near(place):

@@ -1,4 +1,4 @@
-"""Where places lie: a shape's centre, the ones that seem misplaced, and the time zone."""
+"""Finds the centre and the time zone of a list of places, and warns of those that seem misplaced."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ _NEVER_ODD_KM = 100
 
 
 def centre(points: Sequence[Sequence[Any]]) -> tuple[Any, Any]:
-    """Latitude and longitude of the middle of the box round points given longitude first."""
+    """Returns latitude and longitude of the middle of the box round points given longitude first."""
     pairs: list[tuple[Any, Any]] = [(point[1] if len(point) > 1 else None, point[0]) for point in points]
     if len(pairs) == 1:
         return pairs[0]
@@ -25,13 +25,13 @@ def centre(points: Sequence[Sequence[Any]]) -> tuple[Any, Any]:
 
 
 def middle_place(places: Sequence[ListedPlace]) -> ListedPlace:
-    """A place in the thick of them, which a few stray ones do not move."""
+    """Returns the place nearest the median position, which a few outliers do not move."""
     middle = Spot(median(place.lat for place in places), median(place.lon for place in places))
     return min(places, key=lambda place: distance_km(middle, place.spot))
 
 
 def misplaced(places: Sequence[ListedPlace]) -> Iterator[Remark]:
-    """Warnings for places far from the rest."""
+    """Yields warnings for places that are far from the rest, or at sea."""
     home = middle_place(places).spot
     if abs(home.lon) < 90 and _is_at_sea(home.lat, home.lon) and not _is_at_sea(home.lon, home.lat):
         hint = "if latitude and longitude are swapped, use --swap-coordinates"
@@ -53,7 +53,7 @@ def misplaced(places: Sequence[ListedPlace]) -> Iterator[Remark]:
 
 
 def timezone_at(places: Sequence[ListedPlace]) -> str:
-    """The IANA time zone in the thick of the places."""
+    """Returns the IANA time zone at the middle of the places."""
     place = middle_place(places)
     return zone_at(place.lat, place.lon)
 

@@ -1,4 +1,4 @@
-"""Reads GeoJSON features."""
+"""Reads GeoJSON features and uMap backups."""
 
 import re
 from typing import Any
@@ -19,7 +19,7 @@ def read_geojson(features: list[Any], crs: Any) -> RawList:
 
 
 def read_umap(backup: dict[str, Any]) -> RawList:
-    """A uMap backup. Its own `geometry` is only the middle of the map."""
+    """Reads a uMap backup. Its own `geometry` is only the middle of the map."""
     entries: list[RawEntry] = []
     pending = [backup]
     while pending:

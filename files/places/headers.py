@@ -1,4 +1,4 @@
-"""The column headers that are understood. For each field, the likeliest come first."""
+"""Lists the column headers that are recognised. For each field, the likeliest come first."""
 
 HEADERS = {
     "lat": "lat, latitude, latitud, latitudine, breitengrad, breite, geografische breite, breedtegraad, "

@@ -12,7 +12,7 @@ from .xml_file import child_text
 
 
 def read_kml(root: Element, *others: Element) -> RawList:
-    """`others` are the further lists of a backup. Each list's name then stands for a folder's."""
+    """Reads placemarks. `others` are the further lists of a backup, whose names then serve as folders."""
     entries: list[RawEntry] = []
     for each in (root, *others):
         holders = [*(each.iter("document") if others else ()), *each.iter("folder")]

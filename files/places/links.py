@@ -1,4 +1,4 @@
-"""Finds the place in a link to a map."""
+"""Extracts a place's position from a link to a map."""
 
 import re
 from urllib.parse import unquote
@@ -22,7 +22,7 @@ _WIDEST_ZOOM, _GREATEST_HEIGHT = 15, 3000  # both show a few streets; the height
 
 
 def read_link(link: str) -> Pair:
-    """Raises ValueError, which says what the link lacks."""
+    """Returns the position in a link. Raises ValueError, which says what the link lacks."""
     link = unquote(link[:_LONGEST_LINK])
     if _DIRECTIONS.search(link):
         if found := _destination(link):

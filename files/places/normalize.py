@@ -1,4 +1,4 @@
-"""Tidies the text of a cell, and folds it for comparison."""
+"""Normalises text: `tidy` cleans a cell for display, and `fold` simplifies it for comparison."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ _UNDECOMPOSED = str.maketrans({"œ": "oe", "æ": "ae", "ø": "o", "ł": "l", "đ
 
 
 def tidy(value: Any) -> str:
-    """One trimmed line in composed Unicode. A whole number loses the `.0` a spreadsheet gave it."""
+    """Returns one trimmed line in composed Unicode. A whole number loses the `.0` a spreadsheet gave it."""
     if value is None:
         return ""
     if isinstance(value, float) and value.is_integer():
@@ -20,7 +20,7 @@ def tidy(value: Any) -> str:
 
 
 def fold(text: str) -> str:
-    """Lower-case words without accents or punctuation: `Musée d'Orsay®` gives `musee dorsay`."""
+    """Returns lower-case words without accents or punctuation: `Musée d'Orsay®` gives `musee dorsay`."""
     text = unicodedata.normalize("NFKD", re.sub(r"['’‘`´ʼ™®©℠]", "", text)).casefold()
     text = unicodedata.normalize("NFC", re.sub(r"[\u0300-\u036f]", "", text)).translate(_UNDECOMPOSED)
     # Marks stay, because they are the vowels of scripts such as Thai and Devanagari.

@@ -1,4 +1,4 @@
-"""What a user can say about a file that does not say it itself."""
+"""Defines the options with which a user says how to read a list: its encoding, columns, sheet and so on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -110,7 +110,7 @@ def _score_and_minutes(kind: SightDefaults, tags: dict[str, str]) -> tuple[float
 
 
 def discount_duplicates(places: Sequence[ListedPlace]) -> Iterator[Remark]:
-    """A sight is often mapped as both a point and an outline. Only the better keeps its score."""
+    """Zeroes the score of all but the best copy of a sight, often mapped as a point and an outline."""
     kept = NameIndex(_SAME_SIGHT_KM)
     for place in sorted(places, key=lambda p: (-p.details["score"], "opening_hours" not in p.details)):
         if place.details["score"] <= 0:

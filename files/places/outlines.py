@@ -16,7 +16,10 @@ DECIMAL_COMMAS = "its coordinates have decimal commas, where the format needs po
 
 
 def point_on(parts: Sequence[Part]) -> tuple[Any, Any]:
-    """Latitude and longitude, or None twice. The middle of the shape's box, where that is on the place."""
+    """Returns the latitude and longitude of a point on the shape, or None twice.
+
+    It is the middle of the shape's box, if that lies on the shape.
+    """
     points = [point for part in parts for point in part]
     if len(points) == 1:
         return (points[0][1] if len(points[0]) > 1 else None), points[0][0]

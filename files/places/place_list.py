@@ -1,4 +1,4 @@
-"""The result of reading a list: its places, and everything a user should be told about it."""
+"""Defines the result of reading a list: its places, skipped entries, warnings and notes."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -8,6 +8,8 @@ from ...models.earth import Spot
 
 @dataclass
 class ListedPlace:
+    """A place from a user's list, which becomes a `poi` event."""
+
     poi: str
     name: str | None
     lat: float
@@ -33,6 +35,8 @@ class ListedPlace:
 
 
 class Remark(NamedTuple):
+    """A message for the user about one entry, or about the whole file."""
+
     where: str
     """Empty if it is about the whole file."""
     text: str

@@ -1,4 +1,4 @@
-"""The way in: tells a file's format from its content, and hands it to that format's reader."""
+"""Reads a list of places: it detects the format from the content, and calls that format's reader."""
 
 import re
 from collections.abc import Callable

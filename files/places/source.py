@@ -1,4 +1,4 @@
-"""What the reader of each format hands on: entries whose values are still as the file had them."""
+"""Defines what the reader of each format returns: entries whose values are still as the file had them."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +19,8 @@ def check_count(entries: int) -> None:
 
 @dataclass
 class RawEntry:
+    """One row, feature or placemark, before its values are parsed."""
+
     where: str
     """How a person finds it in the file, such as `line 4`."""
     values: dict[str, Any] = field(default_factory=dict)
@@ -31,6 +33,8 @@ class RawEntry:
 
 @dataclass
 class RawList:
+    """All the entries of one file."""
+
     format: str
     entries: list[RawEntry]
     headers: list[str] | None = None

@@ -20,7 +20,7 @@ _MOST_COLUMNS = 1000  # that are searched for the header
 
 
 def find_header(rows: Sequence[Row], named: dict[str, str]) -> tuple[int, int] | None:
-    """The header's index and how many fields it names. The index is -1 for a table without one."""
+    """Returns the header's index and how many fields it names. The index is -1 if there is no header."""
     candidates = []
     for index, (_, cells) in enumerate(rows[:ROWS_BEFORE_HEADER]):
         texts = [tidy(cell) for cell in cells[:_MOST_COLUMNS]]
@@ -38,7 +38,7 @@ def find_header(rows: Sequence[Row], named: dict[str, str]) -> tuple[int, int] |
 
 
 def read_table(format: str, unit: str, rows: Iterable[Row], named: dict[str, str]) -> RawList:
-    """`rows` are the ones that are not empty. `unit` is what the format calls one."""
+    """Turns a table's non-empty rows into entries. `unit` is the format's word for a row."""
     rows = iter(rows)
     head = list(islice(rows, ROWS_BEFORE_HEADER + SAMPLED_ROWS))
     found = find_header(head, named)

@@ -26,7 +26,7 @@ class AmbiguousNumber(Exception):
 
 
 def plain(value: Any) -> str:
-    """Tidy text with ordinary digits and minus signs."""
+    """Returns tidy text with ordinary digits and minus signs."""
     return unicodedata.normalize("NFKC", tidy(value)).translate(_PLAIN)
 
 
@@ -35,7 +35,7 @@ def is_record(value: Any) -> bool:
 
 
 def place_name(value: Any) -> str:
-    """Converters turn Google's `location` object into text, with the name inside."""
+    """Extracts a name from a cell, which may hold Google's `location` object or its text form."""
     if not is_record(value):
         return tidy(value)
     if isinstance(value, str):
@@ -57,7 +57,7 @@ def is_nothing(value: Any) -> bool:
 
 
 def decimal_mark(values: Iterable[Any]) -> str | None:
-    """The mark that these cells use before a fraction, if they show it and agree."""
+    """Returns the decimal mark of these cells, if they show it and agree."""
     texts = (plain(value) for value in values if isinstance(value, str))
     marks = {found[1] for text in texts if (found := re.search(r"\d([.,])(\d\d?|\d{4,})(?![\d.,])", text))}
     return marks.pop() if len(marks) == 1 else None
@@ -90,7 +90,7 @@ def price(value: Any, decimal: str | None) -> float:
 
 
 def minutes(value: Any, decimal: str | None, bare_unit: float = 1) -> float:
-    """A duration. A number without a unit counts `bare_unit` minutes."""
+    """Parses a duration to minutes. A number without a unit counts `bare_unit` minutes."""
     if isinstance(value, datetime.timedelta):
         return value.total_seconds() / 60
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -108,7 +108,7 @@ def minutes(value: Any, decimal: str | None, bare_unit: float = 1) -> float:
 
 
 def clock_time(value: Any) -> str:
-    """`HH:MM`, from such as 9:30, 9h30, 930 or 9:30 pm."""
+    """Parses a time such as 9:30, 9h30, 930 or 9:30 pm to `HH:MM`."""
     found = re.fullmatch(r"(\d\d?)(?:[:.h]?(\d\d)(?::00)?|h)? ?(?:([ap])\.?m\.?)?", plain(value).lower())
     # A spreadsheet's 9.5 or 9.30 could be half past or not.
     if found is None or (isinstance(value, float) and not value.is_integer()):

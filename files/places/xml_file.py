@@ -12,7 +12,7 @@ _DEEPEST = 100
 
 
 def declared_encoding(data: bytes) -> str | None:
-    """The code page that the file declares, unless it has been saved as Unicode since."""
+    """Returns the code page that the file declares, unless it has been saved as Unicode since."""
     found = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", data[:200])
     if found is None or found[1].lower().startswith(b"utf"):
         return None
@@ -24,7 +24,7 @@ def declared_encoding(data: bytes) -> str | None:
 
 
 def parse_xml(text: str) -> Element:
-    """Prefixes are dropped unread, so one that the file forgot to declare does no harm."""
+    """Parses XML and drops namespace prefixes unread, so that an undeclared one does no harm."""
     builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:

@@ -1,4 +1,4 @@
-"""The events: their types, checks and limits, and which replace which."""
+"""Defines the events: their types, validation and limits, and which event replaces which."""
 
 from .codec import (
     EVENT_TYPES,

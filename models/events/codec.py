@@ -1,4 +1,4 @@
-"""Reads and writes events. Whatever `parse_event` returns is valid."""
+"""Parses, validates and encodes events. Whatever `parse_event` returns is valid."""
 
 import base64
 import math
@@ -83,12 +83,12 @@ _encoder = msgspec.json.Encoder(enc_hook=_encode_moment, order="deterministic")
 
 
 def encode_event(event: Event) -> bytes:
-    """Canonical JSON: equal events give equal bytes, and `decode_event` reads them back."""
+    """Encodes canonical JSON: equal events give equal bytes, and `decode_event` reads them back."""
     return _encoder.encode(event)
 
 
 def decode_event(record: bytes | None, attributes: Mapping[str, str] | None = None) -> Event:
-    """The event in a Kafka record or a line of a log. Raises InvalidEvent.
+    """Decodes the event in a Kafka record or a line of a log. Raises InvalidEvent.
 
     `attributes` are those of a CloudEvent in binary mode, whose data the record is.
     """
@@ -102,7 +102,7 @@ def decode_event(record: bytes | None, attributes: Mapping[str, str] | None = No
 
 
 def parse_event(fields: Mapping[str, Any]) -> Event:
-    """The event in a dict. Raises InvalidEvent, naming the field and the cause."""
+    """Converts a dict to an event. Raises InvalidEvent, naming the field and the cause."""
     event = _convert(fields)
     try:
         encoded = encode_event(event)
@@ -187,7 +187,7 @@ def _with_envelope(envelope: Mapping[str, Any], data: Any) -> Any:
 
 
 def _own_type(cloud_type: Any) -> Any:
-    """The type that an envelope's stands for, or else that one, so that a refusal quotes it whole."""
+    """Maps a CloudEvent's type to ours. An unknown one is kept, so that the error quotes it whole."""
     found = _CLOUD_TYPE.fullmatch(cloud_type[:1000]) if isinstance(cloud_type, str) else None
     if not found:
         return cloud_type

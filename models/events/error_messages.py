@@ -1,4 +1,4 @@
-"""Words a failed validation so that it names the field and the cause."""
+"""Rewrites msgspec's validation errors so that they name the field and the cause."""
 
 import difflib
 import re

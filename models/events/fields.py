@@ -1,4 +1,4 @@
-"""What the event types share: constrained field types, the common base, and places."""
+"""Defines what the event types share: constrained field types, the base class, and `Place`."""
 
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -60,7 +60,7 @@ def check_place(poi: str | None, lat: float | None, lon: float | None) -> None:
 
 
 def line_name(text: str) -> str:
-    """One spelling, so that `Single Rider` in a feed is `single_rider` in a wish."""
+    """Normalises a line's name, so that `Single Rider` in a feed is `single_rider` in a wish."""
     return "_".join(text.casefold().replace("-", " ").split())[:MAX_ID_LENGTH]
 
 
@@ -70,7 +70,7 @@ def check_span(begin: Moment | None, end: Moment | None) -> None:
 
 
 def check_field(name: str, check: Callable[[Any], object], value: Any) -> None:
-    """Runs `check` on a field that was given, and puts the field's name on its complaint."""
+    """Runs `check` on a field that was given, and prefixes any error with the field's name."""
     try:
         if value is not None:
             check(value)

@@ -1,4 +1,4 @@
-"""The most that retour takes, each well above real use. Past one, an event is refused at once."""
+"""Sets the limits on input, each well above real use. An event that exceeds one is rejected at once."""
 
 MAX_EVENT_BYTES = 512 * 1024  # half of Kafka's default record size
 MAX_ID_LENGTH = 200

@@ -1,4 +1,4 @@
-"""The events that describe a region: its catalog, and the feeds of status, queues and weather."""
+"""Defines the events that describe a region: its catalog, and the feeds of status, queues and weather."""
 
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo

@@ -1,4 +1,4 @@
-"""The record that goes to the `rejected` topic."""
+"""Defines and encodes the record that goes to the `rejected` topic."""
 
 import base64
 from typing import Literal

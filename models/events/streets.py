@@ -1,4 +1,4 @@
-"""The events that carry a region's streets and timetables, and news of the trips in them."""
+"""Defines the events that carry a region's streets and timetables, and live updates of transit trips."""
 
 from datetime import date as Date
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""Which events replace which: per subject the latest time wins, whatever the order of arrival.
+"""Decides which event replaces which: per subject the latest time wins, whatever the order of arrival.
 
 A region, and each of its tours, is wholly described by a map from subject to its winning event. The
 Replanner keeps these maps in memory and the workers keep them in Redis, so the names and the ranking
@@ -26,7 +26,10 @@ KEPT_AFTER_END = 2 * DAY
 
 
 def subject(event: Event) -> str:
-    """Unique within the region, or within the tour for a visitor's event. Users' text comes last."""
+    """Returns the key of what an event is about. A later event with the same key replaces it.
+
+    It is unique within the region, or within the tour for a visitor's event. Users' text comes last.
+    """
     match event:
         case QueueEvent():
             is_known = event.wait_minutes is not None and not event.is_code
@@ -72,7 +75,7 @@ def subject(event: Event) -> str:
 
 
 def format_1_subject(event: Event) -> str:
-    """Where Redis format 1 put the event. Such entries are still read."""
+    """Returns the key under which Redis format 1 stored the event. Such entries are still read."""
     match event:
         case QueueEvent() if event.wait_minutes is not None:
             return f"queue/{int(event.time % (8 * DAY) // READING_SLOT)}/{event.poi}"
@@ -83,19 +86,20 @@ def format_1_subject(event: Event) -> str:
 
 
 def precedence(event: Event) -> str:
-    """32 hexadecimal digits. Of a subject's events, the one whose digits sort last wins."""
+    """Returns an event's rank as 32 hexadecimal digits. Within a subject, the highest wins."""
     content = encode_event(event if event.meta is None else replace(event, meta=None))
     return f"{round(event.time * 1e6):016x}{_digest(content)}"
 
 
 def supersedes(event: Event, held: Event | None) -> bool:
+    """Says whether the event replaces the one that is held for its subject."""
     if held is None or abs(event.time - held.time) > 1e-5:
         return held is None or event.time > held.time
     return precedence(event) > precedence(held)
 
 
 def expiry(event: Event) -> float | None:
-    """The region's time after which the event can be forgotten; for a `tour`, the whole tour can."""
+    """Returns the region's time after which the event can be dropped; for a `tour`, the whole tour can."""
     match event:
         case QueueEvent():
             return event.time + _memory(event)

@@ -1,7 +1,7 @@
-"""Where events set a region's time, one with a wrong date would end every tour. This tells such a one.
+"""Detects an event with a wrong date, which would end every tour if events set the region's time.
 
-A recorded or simulated day may lie anywhere in time, and the next one months later, so a leap alone is no
-fault. It takes a second sign.
+A recorded or simulated day may lie anywhere in time, and the next one months later. So a jump in time is not
+enough: an event is rejected only if there is a second sign of a mistake.
 """
 
 import math
@@ -19,7 +19,7 @@ _TIMELESS = EraseEvent, StreetsEvent  # they are stamped when sent, and say noth
 
 
 class TimeExtent(NamedTuple):
-    """How far a region's events go. 0 is unknown."""
+    """The time of a region's latest event, and the end of its last tour. 0 is unknown."""
 
     time: float = 0  # of the latest
     horizon: float = 0  # the end of the last tour
@@ -33,11 +33,12 @@ class TimeExtent(NamedTuple):
         return TimeExtent(max(self.time, other.time), max(self.horizon, other.horizon))
 
     def covers(self, event: Event) -> bool:
+        """Says whether the event is near enough to these times to need no further check."""
         return event.time <= max(self) + _MONTH or isinstance(event, _TIMELESS)
 
 
 def check_time_jump(event: Event, extent: TimeExtent, today: float = math.inf) -> None:
-    """Raises InvalidEvent for a leap. `today` is the real time, where that is known."""
+    """Raises InvalidEvent if the event's date looks wrong. `today` is the real time, if known."""
     if not extent.covers(event) and _is_mistaken(event, extent, event.time - today):
         raise InvalidEvent(
             f"time: {_date(event.time)} is far past the region's time and its tours"

@@ -1,4 +1,4 @@
-"""The events of one visitor: what they wish for, and how far they have got."""
+"""Defines a visitor's events: their wishes, their progress, and the erasure of their tour."""
 
 from collections import Counter
 from graphlib import CycleError, TopologicalSorter

@@ -1,4 +1,4 @@
-"""The parts of a `tour` event: its days, reservations and breaks."""
+"""Defines the parts of a `tour` event: its days, reservations and breaks."""
 
 from typing import Annotated, Literal
 
@@ -39,7 +39,7 @@ class Reservation(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields
 
 
 class BreakWish(Struct, kw_only=True, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    """A rest that lies wholly between `from` and `until`, at one of the POIs `at` if there are any."""
+    """A break that lies wholly between `from` and `until`, at one of the POIs `at` if there are any."""
 
     minutes: Minutes
     from_: Time = field(name="from")

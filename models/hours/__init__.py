@@ -1,1 +1,1 @@
-"""Opening hours, which both the checks of events and the forecast read."""
+"""Parses and evaluates opening hours, for both the validation of events and the forecast."""

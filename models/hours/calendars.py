@@ -1,4 +1,4 @@
-"""Public and school holidays, and the country that a position lies in."""
+"""Looks up public and school holidays, and the country that a position lies in."""
 
 import re
 import warnings
@@ -26,7 +26,7 @@ def check_country(code: str) -> None:
 
 
 def country_warning(code: str) -> str | None:
-    """What is amiss with a well-formed code. It is no refusal, as the lists of codes change."""
+    """Returns a warning if a well-formed code is unknown. It is no error, as the lists change."""
     country, part = _split(code)
     if (parts := _parts(country)) is None:
         return f"the holidays of {country!r} are not known"
@@ -37,13 +37,16 @@ def country_warning(code: str) -> str | None:
 
 
 def country_at(near: Position, otherwise_zone: str = "") -> str | None:
-    """Each zone of the time zone database lies in one country."""
+    """Finds a position's country by its time zone, since each IANA zone lies in one country."""
     countries = _countries_of_zones()
     return countries.get(zone_at(*near)) or countries.get(otherwise_zone)
 
 
 def holiday(kind: str, code: str | None, day: date) -> Holiday:
-    """`kind` is PH or SH. Where the country's part is not given, the majority of its parts decides."""
+    """Says whether a day is a holiday of this `kind`, PH or SH.
+
+    If the code names no subdivision of the country, the majority of its subdivisions decides.
+    """
     shares = _shares(kind, code, day.year) if code else None
     if shares is None:
         return Holiday(False, False)

@@ -1,6 +1,6 @@
-"""What opening-hours-py does for us: the syntax, the calendar, the sun, and the zone of a position.
+"""Wraps the library opening-hours-py: syntax checks, calendar days, sun times, and a position's time zone.
 
-It is written in Rust, and its panics are no Exception.
+It is written in Rust, and its panics do not derive from Exception.
 """
 
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ def is_standard(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def matching_days(selector: str, first: date, last: date) -> frozenset[date]:
-    """The days that a selector without holidays, such as `Apr-Oct Mo-Fr`, picks."""
+    """Returns the days that a selector without holidays, such as `Apr-Oct Mo-Fr`, matches."""
     return frozenset(_open_days(_plain(selector or "24/7"), first, last))
 
 
@@ -42,7 +42,7 @@ def national_holidays(country: str, year: int) -> set[date]:
 
 @lru_cache(maxsize=16384)
 def sun_span(span: str, day: date, zone: ZoneInfo, near: Position) -> tuple[int, int] | None:
-    """A span such as `08:00-sunset` in minutes from that day's midnight; None in a polar night."""
+    """Converts a span such as `08:00-sunset` to minutes from that day's midnight; None in a polar night."""
     month = "JanFebMarAprMayJunJulAugSepOctNovDec"[3 * day.month - 3 : 3 * day.month]
     midnight = datetime.combine(day, time())
     try:
@@ -71,7 +71,7 @@ def sun_span(span: str, day: date, zone: ZoneInfo, near: Position) -> tuple[int,
 
 @lru_cache(maxsize=16384)
 def zone_at(lat: float, lon: float) -> str:
-    """The IANA zone there. At sea it starts with `Etc/`."""
+    """Returns the IANA zone of a position. At sea it starts with `Etc/`."""
     hours = OpeningHours("10:00-11:00", coords=(lat, lon), auto_country=False)
     change = hours.next_change(datetime(2026, 1, 1))
     return getattr(change and change.tzinfo, "key", "UTC")

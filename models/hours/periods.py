@@ -1,4 +1,4 @@
-"""Opening hours in OpenStreetMap syntax, as periods in epoch seconds.
+"""Evaluates opening hours in OpenStreetMap syntax to periods in epoch seconds.
 
 The rules are combined here, a day at a time. The library would count a bare remark as open, knows no
 regional holidays, and lets the next day's rule cut a night short. Here a night belongs to its evening.
@@ -55,14 +55,17 @@ def check_hours(text: str) -> None:
 def open_periods(
     text: str, zone: ZoneInfo, country: str | None, near: Position, begin: float, end: float
 ) -> tuple[Period, ...]:
-    """When a visit may be planned, between two instants. `near` is the place's latitude and longitude."""
+    """Returns the periods between two instants in which a visit may be planned.
+
+    `near` is the place's latitude and longitude.
+    """
     return _hours(text, zone, *_setting(text, zone, country, near), begin, end).periods
 
 
 def hours_warning(
     text: str, zone: ZoneInfo, country: str | None, near: Position, begin: float, end: float
 ) -> HoursWarning | None:
-    """Why the place may be shut between two instants although its hours allow a visit."""
+    """Returns a warning if the place may be closed between two instants, although its hours allow a visit."""
     day = DAY_MINUTES * 60
     whole_days = begin // day * day, (end // day + 1) * day
     for warning, periods in _hours(text, zone, *_setting(text, zone, country, near), *whole_days).warnings:
@@ -73,11 +76,12 @@ def hours_warning(
 
 @lru_cache(maxsize=4096)
 def may_warn(text: str) -> bool:
+    """Says cheaply whether `hours_warning` can ever return a warning for these hours."""
     return any(state == "unsure" or days.holidays for _, days, state in _meanings(text))
 
 
 def state_of(rule: Rule, is_only_one: bool) -> State:
-    """A `remark` is not open: it gives no times, or asks for an appointment."""
+    """Classifies a rule. A `remark` is not open: it gives no times, or asks for an appointment."""
     if rule.state == "off":
         return "off"
     if rule.state == "open":
@@ -157,7 +161,7 @@ def _other_ways(likely: set[HolidayKind], unsure: list[HolidayKind]) -> Iterator
 
 
 def _day(rules: Iterable[tuple[Rule, State]], day: date, zone: ZoneInfo, near: Position) -> list[Piece]:
-    """What the rules that pick a day make of it, in minutes from its midnight."""
+    """Combines the rules that match a day into pieces, in minutes from its midnight."""
     pieces: list[Piece] = []
     is_day_off = False
     for rule, state in rules:
@@ -184,6 +188,7 @@ def _open(pieces: Iterable[Piece]) -> list[Period]:
 
 
 def joined(periods: Iterable[Period]) -> list[Period]:
+    """Sorts periods, and merges those that overlap or touch."""
     whole: list[Period] = []
     for begin, end in sorted(periods):
         if whole and begin <= whole[-1][1]:
@@ -194,7 +199,7 @@ def joined(periods: Iterable[Period]) -> list[Period]:
 
 
 def _without(periods: Iterable[Period], gaps: list[Period]) -> list[Period]:
-    """Both are in order, and neither overlaps itself."""
+    """Subtracts the gaps from the periods. Each list is sorted, and has no overlaps."""
     left, at = [], 0
     for begin, end in periods:
         while at < len(gaps) and gaps[at][0] < end:

@@ -1,4 +1,4 @@
-"""Splits hours in OpenStreetMap syntax into their rules, and mends those that cannot be meant as written."""
+"""Splits hours in OpenStreetMap syntax into rules, and corrects those that cannot be meant as written."""
 
 import re
 from collections.abc import Sequence
@@ -48,7 +48,7 @@ def write_rules(rules: Sequence[Rule]) -> str:
 
 
 def fixed_span(span: str) -> tuple[int, int] | None:
-    """Minutes from midnight, unless the sun decides. `17:00+` lasts until midnight."""
+    """Returns a span in minutes from midnight, or None if it depends on the sun. `17:00+` ends at 24:00."""
     found = re.fullmatch(r"(\d+):(\d\d)(?:-(\d+):(\d\d))?(?:[+/].*)?", span)
     if found is None:
         return None
@@ -67,7 +67,7 @@ def are_apart(some: Sequence[str], others: Sequence[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def read_rules(text: str) -> ParsedRules:
-    """`text` is valid syntax."""
+    """Parses text that is valid syntax into rules, with the reason for each correction."""
     rules: list[Rule] = []
     reasons = []
     for rule in _split(text):

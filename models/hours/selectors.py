@@ -1,4 +1,4 @@
-"""Which days a rule is about, and which minutes of them."""
+"""Works out which days a rule of opening hours applies to, and which minutes of them."""
 
 import re
 from collections.abc import Collection
@@ -24,14 +24,14 @@ HolidayKind = tuple[str, int]
 
 
 class DaySelector(NamedTuple):
-    """A selector, as two without holidays: the days that it picks anyway, and those that it picks on one."""
+    """A rule's days, as two selectors without holidays: one for any day, and one for holidays only."""
 
     anyway: str | None
     on_holidays: str | None = None
     holidays: tuple[HolidayKind, ...] = ()
 
     def picks(self, day: date, holidays: Collection[HolidayKind], first: date, last: date) -> bool:
-        """`holidays` are the kinds that `day` is. It lies between `first` and `last`."""
+        """Says whether it matches a day between `first` and `last`, which is these kinds of holiday."""
         is_holiday = any(kind in holidays for kind in self.holidays)
         selectors = (self.anyway, self.on_holidays if is_holiday else None)
         return any(text is not None and day in matching_days(text, first, last) for text in selectors)
@@ -39,7 +39,7 @@ class DaySelector(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def read_days(selector: str) -> DaySelector | None:
-    """None if it cannot be evaluated."""
+    """Parses a selector, or returns None if it cannot be evaluated."""
     days = DaySelector(selector)
     if found := _WITH_HOLIDAYS.fullmatch(selector):
         season, weekdays = found["season"].strip(" :"), found["before"] or found["after"]
@@ -60,7 +60,7 @@ def read_days(selector: str) -> DaySelector | None:
 
 
 def minutes_of(span: str, day: date, zone: ZoneInfo, near: Position) -> tuple[int, int] | None:
-    """From that day's midnight. None if the sun leaves nothing of the span."""
+    """Returns a span in minutes from that day's midnight, or None if the sun's times leave it empty."""
     if fixed := fixed_span(span):
         return fixed
     if (minutes := sun_span(span, day, zone, near)) is None:

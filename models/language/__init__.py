@@ -1,1 +1,1 @@
-"""Words for visitors in their own language, from gettext catalogs."""
+"""Translates messages into visitors' languages, with gettext catalogs."""

@@ -1,4 +1,4 @@
-"""Finds and reads the gettext catalogs: retour's own, and an operator's, which win."""
+"""Finds and reads the gettext catalogs: retour's own, and an operator's, which override them."""
 
 import gettext
 import io
@@ -29,14 +29,14 @@ ENGLISH = Translations({}, lambda number: int(number != 1))
 
 
 def normalize_tag(tag: str) -> str:
-    """`pt_br` as `pt-BR`."""
+    """Normalises a language tag: `pt_br` becomes `pt-BR`."""
     language, *rest = tag.replace("_", "-").lower().split("-")
     return "-".join([language, *({2: part.upper(), 4: part.title()}.get(len(part), part) for part in rest)])
 
 
 @cache
 def catalog_files() -> dict[str, list[Path]]:
-    """By language tag. A file is `TAG.po`, or lies in `TAG/LC_MESSAGES`; a later one wins."""
+    """Returns the files by language tag: `TAG.po`, or any in `TAG/LC_MESSAGES`. A later one wins."""
     folders = [OWN_FOLDER, *map(Path, filter(None, os.environ.get(FOLDER_VARIABLE, "").split(os.pathsep)))]
     files: dict[str, list[Path]] = {"en": []}
     for folder in folders:
@@ -49,7 +49,7 @@ def catalog_files() -> dict[str, list[Path]]:
 
 
 def fallback_tags(tag: str) -> tuple[str, ...]:
-    """The tags with a catalog that serve this one, the most general first. Empty for an unknown language."""
+    """Returns the tag and its parents that have a catalog, the most general first; none if unknown."""
     parts = normalize_tag(tag).split("-")
     tags = ("-".join(parts[: length + 1]) for length in range(len(parts)))
     return tuple(known for known in tags if known in catalog_files())
@@ -57,6 +57,7 @@ def fallback_tags(tag: str) -> tuple[str, ...]:
 
 @cache
 def translations(tags: tuple[str, ...]) -> Translations:
+    """Merges the catalogs of these tags. A later one wins."""
     forms, plural = {}, ENGLISH.plural
     for tag in tags:
         for number, path in enumerate(catalog_files()[tag]):
@@ -76,7 +77,7 @@ def check_catalogs() -> None:
 
 
 def fields_of(text: str) -> set[str]:
-    """The placeholders, with whatever follows a name in its braces."""
+    """Returns a message's placeholders, each with its format and conversion."""
     parts = Formatter().parse(text)
     return {f"{name}{spec}{conversion or ''}" for _, name, spec, conversion in parts if name is not None}
 
@@ -102,7 +103,7 @@ def _read(path: Path, tag: str) -> Translations:
 
 
 def _lines(path: Path) -> Iterator[str]:
-    """An editor may have saved it as Unicode, whatever its header says."""
+    """Reads a catalog's lines. An editor may have saved it as Unicode, whatever its header says."""
     data = path.read_bytes()
     declared = re.search(rb"charset=(?!utf|charset)([\w-]+)", data, re.IGNORECASE)
     try:

@@ -1,4 +1,7 @@
-"""Says things in one language. Messages are whole English sentences with named placeholders."""
+"""Formats messages, numbers and times in one language.
+
+Messages are whole English sentences with named placeholders.
+"""
 
 from datetime import datetime, time
 from functools import lru_cache
@@ -11,11 +14,13 @@ if TYPE_CHECKING:
 
 
 def template(text: str) -> str:
-    """Marks a message that is kept now and said later, so that it gets into the catalogs."""
+    """Marks a message that is translated later, so that it gets into the catalogs."""
     return text
 
 
 class Voice:
+    """The translator and formatter for one language."""
+
     def __init__(self, tag: str) -> None:
         known = fallback_tags(tag)
         self.tag = normalize_tag(tag) if known else "en"
@@ -25,11 +30,12 @@ class Voice:
         self._clock: dict[int, str] = {}
 
     def say(self, text: str, /, **values: object) -> str:
+        """Translates a message, and fills in its placeholders."""
         forms = self.translations.forms.get(text)
         return (forms[0] if forms else text).format_map(values)
 
     def count(self, one: str, many: str, number: int, /, **values: object) -> str:
-        """The form that suits the number, which fills `{n}`."""
+        """Translates a message in the plural form that suits the number, which fills `{n}`."""
         if forms := self.translations.forms.get(one):
             text = forms[min(self.translations.plural(number), len(forms) - 1)]
         else:
@@ -62,7 +68,7 @@ class Voice:
 
 @lru_cache(maxsize=256)
 def voice_for(tag: str | None) -> Voice:
-    """English for None, and for a language without a catalog."""
+    """Returns the translator for a language tag: English for None, or a language without a catalog."""
     return Voice(tag or "en")
 
 

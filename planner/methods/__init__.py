@@ -1,1 +1,1 @@
-"""The methods, in a folder for each paper. `registry.py` lists them."""
+"""Holds the search methods that a user can choose, in a folder for each paper. `registry.py` lists them."""

@@ -1,4 +1,4 @@
-"""Checks on what callers hand to a method. Kernels check no index, so a wrong node must not reach one."""
+"""Validates the limits and routes that callers pass to a method. Kernels do not check their indexes."""
 
 import math
 from collections.abc import Sequence

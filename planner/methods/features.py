@@ -1,4 +1,4 @@
-"""What a problem asks of a method, so that a method can say what it handles."""
+"""Detects which features a problem has, such as time windows, to compare with those that a method handles."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from ..problem import CLOSES, OPENS, STARTS, Problem
 
 
 class Feature(Flag):
-    """With none of these, a problem asks for the shortest way through every node."""
+    """A feature of a problem. With none of these, it asks for the shortest way through every node."""
 
     NONE = 0
     CHOICE = auto()

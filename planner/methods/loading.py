@@ -44,7 +44,7 @@ def check_live_method(name: str) -> None:
 
 
 def why_unfit(name: str, problem: Problem) -> str | None:
-    """Why the method cannot solve the problem, or None if it can. Imports no method."""
+    """Returns why the method cannot solve the problem, or None if it can. It imports no method."""
     method = find_method(name)
     if method.only_selects and not features_of(problem, Feature.CHOICE | Feature.DEADLINE | Feature.BUDGET):
         return f"{name} chooses which places to visit, and here all are visited"
@@ -69,7 +69,7 @@ def _options(name: str) -> dict[str, inspect.Parameter]:
 
 
 def check_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options in the types that the method declares."""
+    """Validates the options, and converts them to the types that the method declares."""
     known, checked = _options(name), {}
     types = get_type_hints(_module(name).run, include_extras=True)
     for key, value in options.items():
@@ -112,7 +112,7 @@ def _describe(kind: Any) -> str:
 
 @cache
 def compile_method(name: str) -> Run:
-    """Compiles the method, or loads it from the cache, so that no time limit pays. Returns its `run`."""
+    """Compiles the method or loads it from the cache, outside any time limit. Returns its `run`."""
     module = _module(name)
     if hasattr(module, "warm_up"):
         module.warm_up()

@@ -1,4 +1,4 @@
-"""The methods by name. None is imported, let alone compiled, until it is asked for.
+"""Lists the methods by name. None is imported, let alone compiled, until it is asked for.
 
 A method is a module with `run(problem, stop, seed, start, *, option: type = default, …)`,
 which returns a `Solution`. Its options are its keyword-only parameters; `loading` checks values against

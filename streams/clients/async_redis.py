@@ -1,4 +1,4 @@
-"""Creates redis-py's asyncio client for a server, for Sentinel or for a cluster. All take the same commands."""
+"""Creates redis-py's asyncio client for a server, Sentinel or a cluster. All take the same commands."""
 
 from typing import Any
 

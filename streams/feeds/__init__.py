@@ -1,1 +1,4 @@
-"""Turns live data services into events. A service's module only translates; `fetching` and `polling` do I/O."""
+"""Turns the data of live services into events.
+
+Each service's module only translates; `fetching` and `polling` do the I/O.
+"""

@@ -1,8 +1,6 @@
 """Detects topics that Kafka has truncated or recreated under a running worker, and stalled partitions.
 
 It runs every few seconds, because aiokafka reads on from an offset whatever has become of the log.
-
-aiokafka reads on from an offset, whatever has become of the log.
 """
 
 import logging

@@ -1,4 +1,7 @@
-"""Turns opening hours, as people write them, into the standard syntax."""
+"""Turns opening hours in free text, as people write them, into OpenStreetMap syntax.
+
+`parser` is the entry point. Text passes through `tokenizer`, `phrases` and `pairing`, in that order.
+"""
 
 from .clocks import read_showtimes
 from .parser import ParsedHours, read_hours

@@ -1,4 +1,4 @@
-"""Times of day, and the half of the day that each lies in where the writer left that out."""
+"""Parses times of day and showtimes, and infers am or pm where the writer left it out."""
 
 import re
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ _EARLIEST_HOUR = 5  # nothing opens or plays at `1:00` to `4:00` in the morning
 
 
 class ClockTime(NamedTuple):
+    """A time of day as it was written."""
+
     digits: str
     """The hour as written, or a sun event."""
     minute: int = 0
@@ -30,13 +32,13 @@ class ClockTime(NamedTuple):
 
     @property
     def minutes(self) -> int:
-        """From midnight, as written."""
+        """The minutes from midnight, as written."""
         hour = int(self.digits) % 12 + 12 * (self.half == "pm") if self.has_half else int(self.digits)
         return hour * 60 + self.minute
 
     @property
     def candidates(self) -> list[int]:
-        """What it can mean beside a time with `am` or `pm`."""
+        """The minutes from midnight that it can mean beside a time with `am` or `pm`."""
         if self.half or not 1 <= int(self.digits) <= 12:
             return [self.minutes]
         return [self.minutes % _HALF_DAY, self.minutes % _HALF_DAY + _HALF_DAY]
@@ -51,7 +53,7 @@ Span = tuple[ClockTime, ClockTime]
 
 
 def read_clock(parts: Sequence[Token]) -> ClockTime:
-    """From tokens that match CLOCK. Raises ValueError."""
+    """Builds a time from tokens that match CLOCK. Raises ValueError."""
     by_kind = {token.kind: token.value for token in parts}
     if "S" in by_kind or "Z" in by_kind:
         return ClockTime(by_kind["S"]) if "S" in by_kind else ClockTime("12", 0, by_kind["Z"])
@@ -70,7 +72,7 @@ def is_twelve_hour(clocks: Sequence[ClockTime]) -> bool:
 
 
 def write_spans(spans: Sequence[Span], may_guess: bool) -> tuple[str, ...]:
-    """One day's spans in the standard syntax. `may_guess` lets `9-5` end in the afternoon."""
+    """Writes one day's spans in the standard syntax. `may_guess` lets `9-5` end in the afternoon."""
     written, earlier = [], 0
     for opens, closes in spans:
         if opens.is_sun or closes.is_sun:
@@ -103,7 +105,7 @@ def _settle(opens: ClockTime, closes: ClockTime, earlier: int, may_guess: bool) 
 
 
 def read_showtimes(text: str) -> list[str]:
-    """`HH:MM` for each time. In `2:00, 4:30 PM` the first is in the afternoon too. Raises ValueError."""
+    """Parses times to `HH:MM`. In `2:00, 4:30 PM` both are in the afternoon. Raises ValueError."""
     text = simplified(text)
     for code in language_codes():
         found = tokens(text, language("en", code)) or []

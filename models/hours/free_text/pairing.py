@@ -10,6 +10,8 @@ from .phrases import ALL_DAY, Phrase, weekdays_of
 
 @dataclass
 class Statement:
+    """Some opening spans or a closure, with the days and seasons that it applies to."""
+
     is_closed: bool
     spans: list[Span]
     when: list[Phrase] = field(default_factory=list)
@@ -20,7 +22,7 @@ class Statement:
 
 
 def pair(phrases: Sequence[Phrase]) -> list[Rule]:
-    """Raises ValueError if some days have nothing said of them."""
+    """Turns phrases into rules. Raises ValueError if some days are named without times or a closure."""
     phrases, exceptions = _without_exceptions(phrases)
     statements = _statements(phrases)
     spans = [phrase.span for phrase in phrases if phrase.span and phrase.span is not ALL_DAY]

@@ -1,4 +1,4 @@
-"""The way in: tries the standard syntax, then each language, and at last says that the hours are unknown."""
+"""Parses opening hours: it tries the standard syntax, then each language, and else marks them unknown."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -23,15 +23,17 @@ _CLAUSE_END = re.compile(r'([;\n|()"（）。]|,(?=\s)|(?<=\w{4})\.(?=\s))')
 
 
 class ParsedHours(NamedTuple):
+    """Opening hours in the standard syntax, with warnings about how the text was understood."""
+
     hours: str
     """Always in the standard syntax."""
     warnings: tuple[str, ...] = ()
-    """Each goes on from the quoted text, as in `"…" cannot be read`."""
+    """Each follows the quoted text, as in `"…" cannot be read`."""
     is_read: bool = True
 
 
 def read_hours(text: str, country: Callable[[], str | None] = lambda: None) -> ParsedHours:
-    """`country` is asked only where languages differ on the text, as on `Ma-Do`."""
+    """Parses any text. `country` is called only where languages disagree, as on `Ma-Do`."""
     text = text.strip()
     parses = _parses(text) if len(text) <= LONGEST_HOURS else {}
     if len(set(parses.values())) > 1:
@@ -51,7 +53,7 @@ def read_hours(text: str, country: Callable[[], str | None] = lambda: None) -> P
 
 @lru_cache(maxsize=4096)
 def _parses(text: str) -> dict[str, ParsedHours]:
-    """By language. Where any language will do, it is under `en`."""
+    """Parses the text in each language that fits. Where any language will do, the key is `en`."""
     simple = simplified(text)
     are_years = re.fullmatch(r"\d{4} ?- ?\d{4}", text)  # to the syntax, and times to a person
     if is_standard(text) and not are_years:
@@ -79,7 +81,7 @@ def _standard(text: str) -> ParsedHours:
 
 
 def _with_afternoons(rules: tuple[Rule, ...]) -> tuple[Rule, ...]:
-    """`9:00-5:00` is valid syntax for twenty hours, which nobody means by it."""
+    """Reads `9:00-5:00` as ending at 17:00. It is valid syntax for twenty hours, which nobody means."""
     found = [[re.fullmatch(r"(\d+):(\d+)-(\d+):(\d+)", span) for span in rule.spans] for rule in rules]
     if not all(map(all, found)):
         return rules
@@ -111,7 +113,7 @@ def _names_times(clause: str) -> bool:
 
 
 def _free_text(simple: str) -> dict[str, str]:
-    """English comes first, then each other language alone, then each mixed with English."""
+    """Tries English first, then each other language alone, then each mixed with English."""
     english, *others = language_codes()
     for group in ([(english,)], [(code,) for code in others], [(english, code) for code in others]):
         found = {codes[-1]: hours for codes in group if (hours := _in_language(simple, codes))}
@@ -145,7 +147,7 @@ def _repaired(text: str) -> str:
 
 
 def _in_part(text: str) -> dict[str, ParsedHours]:
-    """The clauses that can be read, with their times marked as unsure."""
+    """Parses the clauses that can be read, and marks their times as unsure."""
     parts = _CLAUSE_END.split(text)
     if len(parts) > 2 * _MOST_CLAUSES:
         return {}

@@ -1,4 +1,4 @@
-"""Groups tokens into phrases: those that say when, such as `Mon-Fri`, and those that say what holds then."""
+"""Groups tokens into phrases: days and seasons, such as `Mon-Fri`, and the spans or closures that apply."""
 
 import re
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ class Phrase(NamedTuple):
 
 
 def read_phrases(found: Sequence[Token]) -> list[Phrase]:
-    """Raises ValueError if a token is left over."""
+    """Groups the tokens. Raises ValueError if one is left over."""
     kinds = "".join(token.kind for token in found)
     phrases, gap, at = [], 0, 0
     while at < len(kinds):
@@ -62,7 +62,7 @@ def read_phrases(found: Sequence[Token]) -> list[Phrase]:
 
 
 def weekdays_of(days: str) -> set[int]:
-    """Of a list such as `Fr-Mo,We,PH`. No days at all are every day."""
+    """Returns the weekday numbers in a list such as `Fr-Mo,We,PH`. An empty list means every day."""
     found = set() if days else set(range(7))
     for part in days.split(","):
         if part[:2] in DAYS:

@@ -1,4 +1,4 @@
-"""Cuts everyday hours into tokens, in one language at a time."""
+"""Splits free-text hours into tokens, in one language at a time, with the vocabulary in `words.toml`."""
 
 import re
 import tomllib
@@ -48,6 +48,8 @@ class Token(NamedTuple):
 
 
 class Lexicon(NamedTuple):
+    """The words of one or more languages, indexed for the tokenizer."""
+
     words: dict[str, Token]
     lengths: dict[str, list[int]]
     """Of the words that start with each character, longest first."""
@@ -57,7 +59,11 @@ class Lexicon(NamedTuple):
 
 
 def simplified(text: str) -> str:
-    """Lower case, with no accents, invisible marks or abbreviations' stops, and plain digits and dashes."""
+    """Normalises text for the tokenizer.
+
+    The result is lower case, with plain digits and dashes, and no accents, invisible marks or abbreviations'
+    stops.
+    """
     text = re.sub(r"[\u0300-\u036f\u064b-\u065f]", "", unicodedata.normalize("NFKD", text).casefold())
     text = "".join(
         str(unicodedata.decimal(c, c))
@@ -74,13 +80,13 @@ def vocabulary() -> dict[str, dict[str, Any]]:
 
 
 def language_codes() -> list[str]:
-    """English is first."""
+    """Returns the vocabulary's languages, with English first."""
     return [code for code in vocabulary() if code != "any"]
 
 
 @cache
 def language(*codes: str) -> Lexicon:
-    """The words of some languages. Where they clash, the later one's count."""
+    """Builds the lexicon of some languages. Where they clash, the later one wins."""
     words: dict[str, Token] = {}
     day_or_month = {}
     for code in ("any", *codes):
@@ -99,7 +105,7 @@ def language(*codes: str) -> Lexicon:
 
 @cache
 def phrases(key: str) -> re.Pattern[str]:
-    """Finds what any language lists under a key."""
+    """Returns a pattern that matches what any language lists under a key."""
     words = {
         word for entry in vocabulary().values() for word in simplified(entry.get(key, "")).split(",") if word
     }
@@ -109,7 +115,7 @@ def phrases(key: str) -> re.Pattern[str]:
 
 
 def tokens(text: str, lexicon: Lexicon) -> list[Token] | None:
-    """Of simplified text. None if it has a word that the language lacks."""
+    """Splits simplified text into tokens, or returns None if it has a word that the lexicon lacks."""
     found: list[Token] = []
     either_way, at = [], 0
     while at < len(text):

@@ -1,4 +1,4 @@
-"""Valid hours that almost surely mean something else, or less than their writer thinks."""
+"""Warns of valid hours that almost surely mean something else, or less than their writer thinks."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _A_WEEK = date(2024, 1, 1), date(2024, 1, 7)
 
 
 def hours_warnings(hours: str) -> Iterator[str]:
-    """Each goes on from the quoted hours."""
+    """Yields the warnings. Each continues a sentence that begins with the quoted hours."""
     rules = read_rules(hours).rules
     states = {state_of(rule, len(rules) == 1) for rule in rules}
     if not states & {"open", "unsure"}:

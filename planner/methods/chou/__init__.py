@@ -1,1 +1,1 @@
-"""X. Chou, Advanced Metaheuristics for the Probabilistic Orienteering Problem, 2020."""
+"""Implements X. Chou, Advanced Metaheuristics for the Probabilistic Orienteering Problem, 2020."""

@@ -1,4 +1,4 @@
-"""Chou's two evaluators: the exact one (2020, equations 2.3 and 2.4) and Monte Carlo (chapter 3).
+"""Evaluates routes as Chou does: exactly (2020, equations 2.3 and 2.4) or by Monte Carlo (chapter 3).
 
 Both price a route by what each stop adds to the route that ends before it, so one pass over a complete
 tour values all its prefixes. They differ only in how they weigh which earlier stop was the last present.
@@ -39,7 +39,7 @@ class Evaluator(NamedTuple):
 def make_evaluator(
     problem: Problem, samples: int = 0, tolerance: int | None = None, stratified: bool = False
 ) -> Evaluator:
-    """An evaluator whose scenarios are still to be drawn."""
+    """Builds an evaluator whose scenarios are still to be drawn."""
     cost = problem.travel
     if cost.max() == math.inf:
         cost = np.where(cost < math.inf, cost, 2 * cost[cost < math.inf].max(initial=1))
@@ -78,7 +78,7 @@ def _count_bits_compiled(word: Any) -> Any:
 
 @kernel(allocates=False)
 def draw_scenarios(evaluator: Evaluator, rng: State) -> None:
-    """Draws who is present in each scenario. Stratified, a node is in just its share of them."""
+    """Draws which nodes are present in each scenario. If stratified, each is in exactly its share."""
     samples = evaluator.samples
     if samples == 0:
         return
@@ -135,7 +135,7 @@ def travel_from(evaluator: Evaluator, tour: Ints, first: int) -> float:
 
 @kernel(allocates=False, forceinline=False)
 def extract(evaluator: Evaluator, tour: Ints, to_beat: float) -> tuple[int, float, int]:
-    """A complete tour's best feasible prefix: its stops, its value, and the last position that mattered.
+    """Finds a complete tour's best feasible prefix: its stops, its value, and the last position read.
 
     The value is -inf where the prizes in reach show at a glance that it cannot exceed `to_beat`.
     """

@@ -1,4 +1,4 @@
-"""Complete tours as Chou's searches build and change them."""
+"""Builds complete tours, and applies 2-opt and 3-opt moves to them, for Chou's searches."""
 
 from ....models.arrays import Floats, Ints
 from ...jit import kernel

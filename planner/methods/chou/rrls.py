@@ -1,4 +1,7 @@
-"""Chou's random-restart local search (2020, algorithm 2): first-improvement 2-opt, k-nearest restarts."""
+"""Runs Chou's random-restart local search (2020, algorithm 2).
+
+It uses first-improvement 2-opt and k-nearest restarts.
+"""
 
 from ....models.arrays import Ints
 from ...jit import kernel

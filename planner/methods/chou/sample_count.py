@@ -1,4 +1,4 @@
-"""Chou's two networks that choose a Monte Carlo sample count (2020, chapter 6).
+"""Chooses a Monte Carlo sample count with Chou's two neural networks (2020, chapter 6).
 
 NN1 predicts the best count. NN2 predicts the satisfaction that each count gives, and the best is taken.
 `benchmarks/train_sample_count.py` writes their weights, for plain and for stratified sampling.
@@ -23,7 +23,7 @@ LAYERS = 3
 
 
 def features(problem: Problem) -> Floats:
-    """The eight of table 6.1. Sizes, times and prizes span orders of magnitude, so they are logarithms."""
+    """Returns the eight inputs of table 6.1. Sizes, times and prizes vary widely, so they are logarithms."""
     legs = problem.travel[:-1, 1:][~np.eye(problem.size - 1, k=-1, dtype=bool)]
     inner = slice(1, -1)
     travel, chance, prize = map(_mean_and_deviation, (legs, problem.chance[inner], problem.prize[inner]))
@@ -67,7 +67,7 @@ def choose_samples(
     weights: Mapping[str, Floats] | None = None,
     stratified: bool = False,
 ) -> int:
-    """The count from 10 to 1000 that should balance speed and precision best. `auto` is NN2."""
+    """Returns the count from 10 to 1000 that should balance speed and precision best. `auto` is NN2."""
     weights = weights or _shipped(stratified)
     return predicted_count(weights, "nn2" if network == "auto" else network, features(problem))
 

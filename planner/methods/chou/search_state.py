@@ -1,4 +1,4 @@
-"""What Chou's three searches share: their options, their state, restarts, and the record."""
+"""Holds what Chou's three searches share: their options, their state, restarts, and the main loop."""
 
 import math
 from collections.abc import Callable
@@ -33,6 +33,8 @@ _CURSOR = np.dtype([(name, np.int64) for name in _WHOLE] + [(name, np.float64) f
 
 
 class SearchState(NamedTuple):
+    """A search's current tour, best neighbour, best route so far (`record`), tabu list and cursor."""
+
     tour: Ints
     neighbour: Ints
     incumbent: Ints  # the best neighbour so far
@@ -69,7 +71,7 @@ def settle(problem: Problem, evaluator: Evaluator, state: SearchState) -> bool:
 
 @kernel(forceinline=False)
 def restart(problem: Problem, evaluator: Evaluator, state: SearchState, kept: int) -> None:
-    """A new tour that keeps the first `kept` stops, and new scenarios to judge it by."""
+    """Draws a new tour that keeps the first `kept` stops, and new scenarios to evaluate it by."""
     nearest_random_tour(evaluator.travel, state.tour, kept, state.nearest, state.rng)
     draw_scenarios(evaluator, state.rng)
     settle(problem, evaluator, state)

@@ -1,4 +1,4 @@
-"""The tabu list, the restart rule and the options of Chou's tabu searches (2020, section 5.5)."""
+"""Holds the tabu list, the restart rule and the options of Chou's tabu searches (2020, section 5.5)."""
 
 import math
 from typing import Literal
@@ -55,7 +55,7 @@ def move(problem: Problem, evaluator: Evaluator, state: SearchState) -> None:
         for node in state.pivots:
             state.tabu_until[node] = at.moves + state.tenure
     copy_into(state.tour, state.incumbent)
-    # Under the same scenarios throughout, the walk soon cycles, and round their optimum at that.
+    # Under the same scenarios throughout, the search soon cycles, and round their optimum at that.
     draw_scenarios(evaluator, state.rng)
     at.stale = 0 if settle(problem, evaluator, state) else at.stale + 1
     at.i = at.j = at.k = at.way = 0
@@ -65,7 +65,7 @@ def move(problem: Problem, evaluator: Evaluator, state: SearchState) -> None:
 
 
 def tabu_method(advance: Steps, tenure_share: float) -> Run:
-    """The method that takes these steps. Unless it is given, the tenure is that share of the customers."""
+    """Builds a method's `run` from its steps. The default tenure is that share of the customers."""
 
     def run(
         problem: Problem,

@@ -1,4 +1,4 @@
-"""Chou's tabu search with 3-opt (2020, algorithm 5)."""
+"""Runs Chou's tabu search with 3-opt (2020, algorithm 5)."""
 
 from typing import Any
 

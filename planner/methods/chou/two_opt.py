@@ -1,4 +1,4 @@
-"""Chou's tabu search with 2-opt (2020, algorithm 4)."""
+"""Runs Chou's tabu search with 2-opt (2020, algorithm 4)."""
 
 import math
 from typing import Any

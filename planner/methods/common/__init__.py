@@ -1,1 +1,1 @@
-"""What the methods of several papers share."""
+"""Holds the route building and bookkeeping that the methods of several papers share."""

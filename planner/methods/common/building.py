@@ -31,7 +31,7 @@ def shuffle(rng: State, nodes: Ints, first: int, last: int) -> None:
 
 @kernel(allocates=False)
 def _clear(problem: Problem, draft: Draft) -> None:
-    """Takes the ends and anchors in hand, with a few random stops if they are not feasible alone."""
+    """Resets the current route to the ends and anchors, plus a few random stops if those are infeasible."""
     trial, anchors = draft.trial, len(problem.anchors)
     for attempt in range(_BRIDGES + 2):
         for k in range(anchors):
@@ -48,7 +48,7 @@ def _clear(problem: Problem, draft: Draft) -> None:
 
 @kernel(allocates=False)
 def build(problem: Problem, draft: Draft, count: int, in_order: int) -> float:
-    """Takes a route through the first `count` nodes of `draft.order` in hand, and returns its worth.
+    """Builds the current route from the first `count` nodes of `draft.order`, and returns its fitness.
 
     The first `in_order` of them keep their order if that is feasible. The rest are added one by one where
     they fit, by rank and then as listed. Ranked nodes are added whether they are listed or not.
@@ -80,7 +80,7 @@ def build(problem: Problem, draft: Draft, count: int, in_order: int) -> float:
 
 @kernel(allocates=False)
 def build_at_random(problem: Problem, draft: Draft, full: bool) -> float:
-    """A route of random stops until no more fit, or if not `full`, of the ranked stops alone."""
+    """Builds a route of random stops until no more fit, or if not `full`, of the ranked stops alone."""
     count = len(draft.stops)
     shuffle(draft.rng, draft.stops, 0, count)
     for k in range(count):
@@ -131,9 +131,9 @@ def _improve_from(problem: Problem, draft: Draft, i: int, thorough: bool) -> boo
 
 @kernel(allocates=False)
 def reorder(problem: Problem, draft: Draft, thorough: bool) -> None:
-    """Reverses stretches and moves stops while that shortens the route and costs it no worth.
+    """Reverses stretches and moves stops while that shortens the route and costs it no fitness.
 
-    If `thorough`, it tries every such move and every drop, and makes those that raise the worth.
+    If `thorough`, it tries every such move and every drop, and makes those that raise the fitness.
     """
     improved = draft.totals[FITNESS] > -math.inf
     while improved:

@@ -1,7 +1,7 @@
-"""The route in hand and the best so far, shared by the methods that add and drop stops.
+"""Keeps the current route and the best so far, for the methods that add and drop stops.
 
-A route is a row of n + 1 numbers: its nodes, and in the last place how many they are. Its *worth* is one
-number, in which a rank outweighs any objective, and minus infinity if the route is not feasible.
+A route is a row of n + 1 numbers: its nodes, and in the last place how many they are. Its *fitness* is
+one number, in which a rank outweighs any objective, and minus infinity if the route is not feasible.
 """
 
 import math
@@ -22,10 +22,12 @@ FITNESS, BEST, BUSY, SPENT = range(4)  # entries of `Draft.totals`
 
 
 class Draft(NamedTuple):
+    """The current route with its schedule, the best route so far, and working arrays."""
+
     route: Ints
     trial: Ints  # the last route that a `try_…` kernel built
     best: Ints
-    totals: Floats  # of the route: its worth, the best worth, its time less any idling, and its prices
+    totals: Floats  # of the route: its fitness, the best fitness, its time less any idling, and its prices
     inside: Flags  # by node; the next three are by position
     place: Ints  # where the visitor is, which a break does not change
     leave: Floats
@@ -100,7 +102,7 @@ def fitness_of(problem: Problem, draft: Draft, route: Ints) -> float:
 
 @kernel(allocates=False)
 def adopt(problem: Problem, draft: Draft, route: Ints, fitness: float) -> None:
-    """Makes this the route in hand, and the best if it is."""
+    """Makes this the current route, and also the best if its fitness is the highest so far."""
     for k in range(draft.route[-1]):
         draft.inside[draft.route[k]] = False
     copy_route(route, draft.route)
@@ -161,7 +163,7 @@ def place_in_trial(draft: Draft, node: int, gap: int) -> None:
 
 @kernel(allocates=False)
 def try_adding(problem: Problem, draft: Draft, node: int) -> float:
-    """The worth of the route with this stop in the feasible gap that adds the least travel."""
+    """The fitness of the route with this stop in the feasible gap that adds the least travel."""
     if draft.inside[node] or draft.totals[SPENT] + problem.price[node] > problem.budget + TOLERANCE:
         return -math.inf
     gaps, detours = draft.route[-1] - 1, draft.detours
@@ -191,6 +193,7 @@ def try_dropping(problem: Problem, draft: Draft, position: int) -> float:
 
 
 def make_draft(problem: Problem, rng: State, objective: int, effort: Floats | None = None) -> Draft:
+    """Builds a draft whose route has only the ends and the anchors."""
     size = problem.size
     bare = np.zeros(size + 1, np.int64)
     bare[: len(problem.anchors) + 2], bare[-1] = [0, *problem.anchors, size - 1], len(problem.anchors) + 2

@@ -1,4 +1,4 @@
-"""Problems in which every place is visited and only the order is open: TSP, ATSP and SOP."""
+"""Prepares costs and precedences for problems in which every place is visited: TSP, ATSP and SOP."""
 
 import numpy as np
 
@@ -17,7 +17,10 @@ def finite_costs(problem: Problem) -> Floats:
 
 
 def direct_precedence(problem: Problem) -> Flags:
-    """[a, b]: a comes before b, and no other pairs imply it. Enough where every place is visited."""
+    """Returns a matrix whose [a, b] says that a precedes b, and that no other pairs imply it.
+
+    These pairs are enough where every place is visited.
+    """
     precedes = np.zeros((problem.size, problem.size), np.bool_)
     precedes[problem.before[:, 0], problem.before[:, 1]] = True
     precedes[0] = precedes[:, -1] = False
@@ -35,7 +38,7 @@ def direct_precedence(problem: Problem) -> Flags:
 
 
 def shorter(problem: Problem, cost: Floats, route: Ints, start: Ints | None) -> Ints:
-    """The warm start, if it is a feasible order of all the places and no longer than the route."""
+    """Returns the warm start if it is a feasible order of all places and no longer, else the route."""
     if start is None or len(start) < problem.size or not evaluate(problem, start, len(start))[0]:
         return route
     return min(start, route, key=lambda order: cost[order[:-1], order[1:]].sum())

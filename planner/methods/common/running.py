@@ -1,4 +1,4 @@
-"""What the methods that add and drop stops do before and after their kernels."""
+"""Sets up, runs and finishes a search, for the methods that add and drop stops."""
 
 import math
 from collections.abc import Callable
@@ -32,7 +32,7 @@ _POLISHED = 40  # nodes at most; the last polish takes cubic time
 def begin(
     problem: Problem, seed: int, start: Ints | None, objective: str, effort: Floats | None = None
 ) -> Draft:
-    """A draft with the warm start in hand, repaired if need be, or else with the ends and anchors alone."""
+    """Builds a draft from the warm start, repaired if need be, or else from the ends and anchors alone."""
     if objective == "rating" and not (problem.depart < problem.deadline < math.inf and problem.visit.any()):
         raise InputError("the rating objective needs visit times and a limit on the day, as OPTW files have")
     kind = {"score": SCORE, "rating": RATING, "effort": EFFORT}[objective]
@@ -66,7 +66,7 @@ def finish(problem: Problem, draft: Draft, advance: Advance, stop: Stop, began: 
 
 
 def adaptive_method(start_search: Callable[[Problem, Draft, bool], Advance]) -> Run:
-    """One of Haji et al.'s methods, from a function that sets its search up, with or without adaptation."""
+    """Builds the `run` of one of Haji et al.'s methods, from a function that sets its search up."""
 
     def run(
         problem: Problem,

@@ -1,1 +1,1 @@
-"""retour's own search, as methods."""
+"""Offers retour's own search engine through the methods' interface."""

@@ -1,4 +1,4 @@
-"""The search engine's tabu search, as a method."""
+"""Runs the search engine's tabu search as a method."""
 
 from ....models.arrays import Ints
 from ...problem import Problem, Solution

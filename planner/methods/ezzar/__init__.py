@@ -1,1 +1,1 @@
-"""A. Ezzar, Ant Colony Optimization Approaches for the Sequential Ordering Problem, 2014."""
+"""Implements A. Ezzar, Ant Colony Optimization Approaches for the Sequential Ordering Problem, 2014."""

@@ -1,4 +1,4 @@
-"""The ant colony system with SOP-3-exchange: an ant mostly takes the most attractive place."""
+"""Runs the ant colony system with SOP-3-exchange: an ant mostly takes the most attractive place."""
 
 from .sop_colony import Rules, ant_system
 

@@ -1,4 +1,4 @@
-"""Ezzar's EigenAnt ant system: one EACS ant with no heuristic, which updates only the trails that it took."""
+"""Runs Ezzar's EigenAnt ant system: one EACS ant with no heuristic, which updates only its own trails."""
 
 from .sop_colony import Rules, ant_system
 

@@ -1,4 +1,4 @@
-"""Gambardella et al.'s enhanced ant colony system: an ant mostly follows the best route so far."""
+"""Runs Gambardella et al.'s enhanced ant colony system: an ant mostly follows the best route so far."""
 
 from .sop_colony import Rules, ant_system
 

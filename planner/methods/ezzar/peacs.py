@@ -1,4 +1,4 @@
-"""Ezzar's probabilistic EACS: where the best route cannot be followed, an ant draws its next place."""
+"""Runs Ezzar's probabilistic EACS: where the best route cannot be followed, an ant draws its next place."""
 
 from .sop_colony import Rules, ant_system
 

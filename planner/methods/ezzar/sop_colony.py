@@ -1,4 +1,4 @@
-"""The colony behind Ezzar's four ant systems for the sequential ordering problem. An iteration is one ant."""
+"""Runs the colony of Ezzar's four ant systems for sequential ordering. An iteration is one ant."""
 
 import math
 from time import perf_counter
@@ -24,7 +24,7 @@ _FAINTEST = 1e-30
 
 
 class Rules(NamedTuple):
-    """What tells one ant system from another."""
+    """The parameters in which the four ant systems differ."""
 
     ants: int  # between two global updates
     exponent: float  # on pheromone and heuristic alike
@@ -147,7 +147,7 @@ def _advance(colony: _Colony, search: Exchange, rules: Rules, rng: State, count:
 
 
 def ant_system(rules: Rules) -> Run:
-    """The method that follows these rules."""
+    """Builds the `run` of the ant system that follows these rules."""
 
     def run(
         problem: Problem,

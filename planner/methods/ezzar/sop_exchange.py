@@ -1,4 +1,4 @@
-"""SOP-3-exchange (Gambardella and Dorigo): swaps two neighbouring stretches of a route, reversing neither.
+"""Improves a route by SOP-3-exchange (Gambardella and Dorigo): it swaps two adjacent stretches, unreversed.
 
 The backward search is the forward one on the mirrored problem, so most arrays have a side: 0 or 1.
 """

@@ -1,1 +1,1 @@
-"""A. Haji, A. Patel, N. Joy and R. Borja, Itinerary Optimization, 2015."""
+"""Implements A. Haji, A. Patel, N. Joy and R. Borja, Itinerary Optimization, 2015."""

@@ -1,4 +1,4 @@
-"""Haji et al.'s ant colony, whose pheromone starts afresh from the best route. An iteration is one ant."""
+"""Runs Haji et al.'s ant colony, whose pheromone restarts from the best route. An iteration is one ant."""
 
 import math
 from functools import partial

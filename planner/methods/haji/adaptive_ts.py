@@ -1,4 +1,4 @@
-"""Haji et al.'s tabu search, whose tenure follows its progress. An iteration adds or drops one stop."""
+"""Runs Haji et al.'s tabu search, whose tenure follows its progress. An iteration adds or drops one stop."""
 
 import math
 from functools import partial

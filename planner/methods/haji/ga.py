@@ -1,4 +1,4 @@
-"""Haji et al.'s genetic algorithm, whose mutation rate follows the 1/5 rule. An iteration is one mating.
+"""Runs Haji et al.'s genetic algorithm, whose mutation rate follows the 1/5 rule. An iteration is one mating.
 
 Only the four fittest ever breed, so they are all of the population that is kept.
 """
@@ -33,7 +33,7 @@ class _Population(NamedTuple):
 
 @kernel(allocates=False)
 def _admit(draft: Draft, population: _Population) -> None:
-    """Puts the route in hand in the place of the least fit parent, if it is fitter and not there already."""
+    """Replaces the least fit parent with the current route, if that is fitter and not there already."""
     fitnesses, fitness, weakest, fittest = population.fitnesses, draft.totals[FITNESS], 0, True
     for k in range(_PARENTS):
         if fitnesses[k] == fitness:

@@ -1,4 +1,4 @@
-"""Haji et al.'s binary particle swarms, two that share their best. An iteration moves one particle."""
+"""Runs Haji et al.'s two binary particle swarms, which share their best. An iteration moves one particle."""
 
 import math
 from functools import partial
@@ -23,7 +23,7 @@ _SHARING, _PATIENCE = 20, 250  # rounds of all the particles
 class _Swarms(NamedTuple):
     chosen: Flags  # (particles, n): each one's position
     velocity: Floats
-    # Each particle's best, then each swarm's: as a route, as a position, and its worth.
+    # Each particle's best, then each swarm's: as a route, as a position, and its fitness.
     routes: Ints
     visited: Flags
     fitnesses: Floats
@@ -41,7 +41,7 @@ def _remember(swarms: _Swarms, slot: int, route: Ints, visited: Flags, fitness: 
 
 @kernel(allocates=False)
 def _move(problem: Problem, draft: Draft, swarms: _Swarms, particle: int, leader: int) -> None:
-    """Draws the particle's next position, and takes a route through as much of it as fits in hand."""
+    """Draws the particle's next position, and builds the current route from as much of it as fits."""
     chosen, velocity, own = swarms.chosen[particle], swarms.velocity[particle], swarms.visited[particle]
     fastest = math.log(len(chosen))  # at which about one place a move still changes sides
     to_own, to_leader = 2 * uniform(draft.rng), 2 * uniform(draft.rng)

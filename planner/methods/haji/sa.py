@@ -1,4 +1,4 @@
-"""Haji et al.'s simulated annealing, with adaptive cooling. An iteration is ten proposals."""
+"""Runs Haji et al.'s simulated annealing, with adaptive cooling. An iteration is ten proposals."""
 
 import math
 from functools import partial

@@ -1,4 +1,4 @@
-"""Raya's modified ant colony for the TSP and ATSP. An iteration is one ant.
+"""Runs Raya's modified ant colony for the TSP and ATSP. An iteration is one ant.
 
 An ant draws the first stretch of a tour by pheromone alone, a MIP solver completes it, and 2-opt polishes it.
 """

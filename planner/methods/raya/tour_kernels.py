@@ -1,4 +1,7 @@
-"""The compiled parts of MACO. A tour is a cycle of cities; costs may be asymmetric."""
+"""Holds MACO's kernels: an ant's walk, 2-opt and subtour detection.
+
+A tour is a cycle; costs may be asymmetric.
+"""
 
 import numpy as np
 

@@ -1,1 +1,1 @@
-"""Şehab and Turan's genetic algorithm for itinerary recommendation, 2024."""
+"""Implements Şehab and Turan's genetic algorithm for itinerary recommendation, 2024."""

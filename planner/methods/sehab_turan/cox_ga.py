@@ -1,4 +1,4 @@
-"""Şehab and Turan's genetic algorithm over orders of all the places. An iteration is one mating."""
+"""Runs Şehab and Turan's genetic algorithm over orders of all the places. An iteration is one mating."""
 
 import math
 from functools import partial
@@ -97,7 +97,7 @@ def mutate(genes: Ints, rate: float, rng: State) -> None:
 
 @kernel(allocates=False)
 def _assess(problem: Problem, draft: Draft, population: _Population, row: int) -> None:
-    """Holds back each place until those before it have come, then finds the worth of the row's route."""
+    """Holds back each place until those before it have come, then finds the fitness of the row's route."""
     genes, blockers, order, count = population.genes[row], population.blockers, draft.order, 0
     for node in range(len(blockers)):
         blockers[node] = 1  # its own turn

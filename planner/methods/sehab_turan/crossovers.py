@@ -1,4 +1,4 @@
-"""Şehab and Turan's copy order crossover, and the four that they compare it with."""
+"""Implements Şehab and Turan's copy order crossover, and the four that they compare it with."""
 
 from typing import Literal, get_args
 

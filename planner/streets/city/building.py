@@ -1,4 +1,4 @@
-"""From an OpenStreetMap extract and GTFS feeds to a packed city, by way of the cache."""
+"""Builds a packed city from an OpenStreetMap extract and GTFS feeds, or takes it from the disk cache."""
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
@@ -20,7 +20,7 @@ Say = Callable[[str], None]
 
 
 def packed_city(streets: Path, feeds: Sequence[Path], show: Say, warn: Say) -> bytes:
-    """`show` is told of each step. A cached build repeats its warnings."""
+    """Returns the packed city. `show` is told of each step. A cached build repeats its warnings."""
     extra.require("--streets")
     feeds = list(dict.fromkeys(feeds))
     if streets.is_dir():
@@ -113,7 +113,7 @@ def _city(streets: Path, feeds: Sequence[Path], show: Say, warn: Say) -> City:
 
 
 def _merged(parts: Sequence[Timetable]) -> Timetable:
-    """Each feed's things are numbered on from those of the last, so equal ids never meet."""
+    """Merges timetables. Each feed's items are numbered after the last feed's, so equal ids never clash."""
     whole = parts[0]
     for part in parts[1:]:
         stops, services, shapes = len(whole.stop_ids), len(whole.calendar), len(whole.first_shape_point) - 1

@@ -1,4 +1,4 @@
-"""Keeps what is slow to work out in the user's cache folder. Losing any of it costs only time."""
+"""Caches slow results in the user's cache folder. Losing any of them costs only time."""
 
 import hashlib
 import os
@@ -20,7 +20,7 @@ _KEPT_FOR = 30 * DAY
 
 
 def digest(*parts: Any) -> str:
-    """Of bytes, arrays, and values that print as they are."""
+    """Hashes bytes, arrays, and values whose `repr` identifies them, into a cache key."""
     hashed = hashlib.blake2b(_VERSION.encode(), digest_size=16)
     for part in parts:
         content = part.tobytes() if isinstance(part, np.ndarray) else part
@@ -34,7 +34,7 @@ def _root() -> Path:
 
 
 class DiskCache:
-    """A folder of the cache. Opening a new one clears out those that have lain unused for a month."""
+    """One folder of the cache. Creating a new one deletes those that have been unused for a month."""
 
     def __init__(self, name: str) -> None:
         root = _root()
@@ -49,7 +49,7 @@ class DiskCache:
                     shutil.rmtree(folder)
 
     def fetch(self, name: str, make: Callable[[], bytes]) -> bytes:
-        """A file that is missing or damaged is made anew."""
+        """Returns a file's content. If it is missing or damaged, `make` provides it and it is saved."""
         path = self._folder / name
         with suppress(OSError):
             held = path.read_bytes()

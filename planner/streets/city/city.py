@@ -1,4 +1,4 @@
-"""A city's footways and timetables as plain arrays, and their packed form, which `streets` events carry."""
+"""Defines a city's footways and timetables as plain arrays, and packs them for `streets` events."""
 
 import zlib
 from typing import Any
@@ -20,7 +20,7 @@ _KINDS = ("|b1", "|i1", "<i4", "<i8", "<f8")
 
 
 class Footways(Struct, frozen=True):
-    """Edge e joins two vertices, along `points[first_point[e] : first_point[e + 1]]`."""
+    """The walking graph. Edge e runs along `points[first_point[e] : first_point[e + 1]]`."""
 
     ends: Array  # (edges, 2)
     metres: Array
@@ -36,7 +36,10 @@ class GtfsFeed(Struct, frozen=True):
 
 
 class Timetable(Struct, frozen=True, kw_only=True):
-    """The part of some GTFS feeds that lies on the map. Everything goes by its number here."""
+    """The part of some GTFS feeds that lies on the map. Stops, trips and routes go by their index.
+
+    A call is a row of stop_times.txt: a trip's times at one stop. A run is one departure of a trip.
+    """
 
     feeds: list[GtfsFeed]
 

@@ -1,4 +1,4 @@
-"""The libraries of the `streets` extra, without which all else works."""
+"""Checks that the libraries of the optional `streets` extra are installed."""
 
 from importlib.util import find_spec
 

@@ -17,7 +17,7 @@ _STRAY, _STRAY_UNSERVED = 100.0, 400.0
 
 
 def footways_of(lines: Lines) -> Footways:
-    """Only ends and junctions become vertices."""
+    """Builds the walking graph from a map's lines. Only ends and junctions become vertices."""
     ids, points = lines.points[:, 0], lines.points[:, 1:].astype(np.int32)
     _, node, uses = np.unique(ids, return_inverse=True, return_counts=True)
     bounds = offsets(lines.counts)
@@ -33,7 +33,7 @@ def footways_of(lines: Lines) -> Footways:
 
 
 class FootwayIndex:
-    """The footways on a flat map, for finding what is near."""
+    """A spatial index of the footways, for finding the nearest one."""
 
     def __init__(self, footways: Footways) -> None:
         self.footways = footways
@@ -44,7 +44,7 @@ class FootwayIndex:
         self._tree = shapely.STRtree(self._edges)
 
     def links(self, stops: Array) -> Floats:
-        """For each stop, a row of `City.stop_links`. Its edge is -1 if it is off the map."""
+        """Returns a row of `City.stop_links` for each stop. Its edge is -1 if it is off the map."""
         points = np.asarray(shapely.points(flat(stops, self._latitude)))
         (stop, edge), metres = self._tree.query_nearest(
             points, STOP_REACH, return_distance=True, all_matches=False
@@ -55,7 +55,7 @@ class FootwayIndex:
         return links
 
     def without_strays(self, stops: Array) -> "FootwayIndex":
-        """Whoever is put on a path that leads nowhere cannot leave it. A real island stays."""
+        """Drops small disconnected paths, which would trap a visitor. A real island stays."""
         ways, part = self.footways, _parts(self.footways)
         size = np.bincount(part, ways.metres)
         is_large = (size >= min(_LARGE, size.max()))[part]
@@ -71,7 +71,7 @@ class FootwayIndex:
 
 
 def _to_a_64th(metres: Floats) -> Floats:
-    """Such numbers pack well."""
+    """Rounds up to a 64th of a metre, since such numbers compress well."""
     return np.ceil(metres * 64) / 64
 
 

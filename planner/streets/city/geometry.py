@@ -1,4 +1,4 @@
-"""Metres on a flat map, which is true enough within a city."""
+"""Measures metres on a flat map, which is accurate enough within a city, and indexes ragged arrays."""
 
 import numpy as np
 
@@ -10,18 +10,18 @@ UNITS_A_DEGREE = 1e7
 
 
 def flat(degrees: Array, latitude: float) -> Floats:
-    """Longitudes and latitudes near that latitude, as metres east and north."""
+    """Projects longitudes and latitudes near that latitude to metres east and north."""
     return degrees * (METRES_A_DEGREE * np.array([np.cos(np.radians(latitude)), 1.0]))
 
 
 def steps(degrees: Array) -> Floats:
-    """The metres from each point to the next."""
+    """Returns the metres from each point to the next."""
     east, north = np.diff(degrees, axis=0).T
     return METRES_A_DEGREE * np.hypot(east * np.cos(np.radians(degrees[1:, 1])), north)
 
 
 def spans(first: Array, count: Array) -> Ints:
-    """`count[i]` numbers from each `first[i]` on, in one row."""
+    """Concatenates the ranges of `count[i]` numbers from each `first[i]`."""
     return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
 
 

@@ -19,7 +19,7 @@ _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 
 
 def read_stops(files: FeedFiles) -> tuple[Table, Array]:
-    """With their longitudes and latitudes, NaN where they have none."""
+    """Returns the stops, and their longitudes and latitudes, which are NaN where they have none."""
     stops = files.table("stops.txt", "stop_id stop_lat stop_lon", "stop_name parent_station location_type")
     stops = stops.drop_duplicates("stop_id")
     axes = [values(stops, "stops.txt", column, degrees, float) for column in ("stop_lon", "stop_lat")]
@@ -103,7 +103,7 @@ def _services(files: FeedFiles, trips: Table) -> tuple[Array, Array, Array]:
 
 
 def _runs(files: FeedFiles, trips: Table, starts: Array, lengths: Array) -> Array:
-    """A trip with frequencies is only a template."""
+    """Lists each trip's runs. A trip with frequencies is only a template for many."""
     name = "frequencies.txt"
     rows = files.table(name, "trip_id start_time end_time headway_secs", "exact_times", False)
     trip = values(rows, name, "trip_id", numbering(trips["trip_id"]))
@@ -125,7 +125,7 @@ def _runs(files: FeedFiles, trips: Table, starts: Array, lengths: Array) -> Arra
 
 
 def _transfers(files: FeedFiles, stops: Table) -> Array:
-    """A rule for a station holds for its platforms, unless they have their own."""
+    """Reads the transfer rules. A station's rule holds for its platforms, unless they have their own."""
     name, narrower = "transfers.txt", ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"]
     optional = " ".join(["from_stop_id to_stop_id transfer_type min_transfer_time", *narrower])
     rows = files.table(name, "", optional, False)

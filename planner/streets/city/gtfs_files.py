@@ -1,4 +1,4 @@
-"""The tables of a GTFS feed, zipped or not, as text; and the spellings of their values."""
+"""Reads the tables of a GTFS feed, zipped or not, and parses their values."""
 
 import zipfile
 import zlib
@@ -52,7 +52,7 @@ class FeedFiles:
         return pd.concat([empty, *self.chunks(name, needed, optional, is_needed)], ignore_index=True)
 
     def chunks(self, name: str, needed: str, optional: str = "", is_needed: bool = True) -> Iterator[Table]:
-        """With the columns named, and no others. An optional one that is missing is blank."""
+        """Yields a table in chunks, with only the named columns. A missing optional one is blank."""
         if not self.has(name):
             if is_needed:
                 raise InputError(f"{name} is missing")
@@ -101,7 +101,7 @@ def _heading(written: Any) -> str:
 
 
 def text(written: str) -> str:
-    """GTFS is UTF-8, but some feeds are saved in Windows' Western code page."""
+    """Decodes a value for display. GTFS is UTF-8, but some feeds are saved in Windows' Western code page."""
     try:
         content = written.encode("latin-1")
     except UnicodeError:
@@ -113,12 +113,12 @@ def text(written: str) -> str:
 
 
 def label(written: str) -> str:
-    """A name for visitors: on one line, and with no control characters."""
+    """Decodes a name for visitors: on one line, and with no control characters."""
     return printable(" ".join(text(written).split()))
 
 
 def values(table: Table, name: str, column: str, read: Callable[[str], float], kind: Any = np.int32) -> Array:
-    """A column as numbers. Each distinct spelling is read once."""
+    """Converts a column to numbers. Each distinct spelling is parsed once."""
     codes, spellings = pd.factorize(table[column])
     found = np.empty(len(spellings), kind)
     for number, spelling in enumerate(spellings):
@@ -136,7 +136,7 @@ def numbering(ids: Any) -> Callable[[str], int]:
 
 
 def seconds(clock: str) -> int:
-    """Of a time such as 25:10:00."""
+    """Parses a time such as 25:10:00 to seconds."""
     if not clock:
         return BLANK
     hours, minutes, rest = map(int, [*clock.split(":"), "0"][:3])

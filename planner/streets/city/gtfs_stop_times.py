@@ -15,7 +15,7 @@ _TRIP, _SEQUENCE, _STOP, _ARRIVAL, _DEPARTURE, _RULES = range(6)
 
 
 class StopTimes(NamedTuple):
-    """Those on the map, of the trips that have two or more there."""
+    """The stop times on the map, of the trips that have two or more there."""
 
     trips: Array  # rows of trips.txt
     starts: Array  # by trip

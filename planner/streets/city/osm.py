@@ -1,4 +1,4 @@
-"""Reads where one may walk from an OpenStreetMap file."""
+"""Reads the walkable streets, paths and squares from an OpenStreetMap file."""
 
 from array import array
 from collections import Counter
@@ -76,7 +76,7 @@ def read_lines(path: Path) -> Lines:
 
 
 def _elements(path: Path) -> Iterator[Any]:
-    """The format is told from the content, as extracts go by many names."""
+    """Yields the relevant elements. The content decides the format, as extracts go by many names."""
     with path.open("rb") as file:
         head = file.read(1024)
     form = _MAGIC.get(head[:2]) or ("osm" if b"<osm" in head else None)

@@ -1,4 +1,4 @@
-"""Cuts a packed city into `streets` events, and puts it together again."""
+"""Splits a packed city into `streets` events, and joins them again."""
 
 import base64
 import hashlib
@@ -26,7 +26,7 @@ def streets_events(packed: bytes, region: str, time: float) -> list[dict[str, An
 
 
 def whole_set(events: Iterable[StreetsEvent]) -> list[StreetsEvent] | None:
-    """The parts that go with the first one, in order. None while some are missing."""
+    """Returns the parts that belong with the first one, in order, or None while some are missing."""
     parts = {event.part: event for event in events}
     if (first := parts.get(0)) is None:
         return None

@@ -1,4 +1,4 @@
-"""The times at which runs really call, by the region's `trip` events."""
+"""Applies the region's `trip` events to the timetable: delays, cancellations and skipped stops."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -32,7 +32,7 @@ class Disruptions:
         return self._event_for(day, run) is not None and bool((self.times(day, run) > day.times(run)).any())
 
     def times(self, day: ServiceDay, run: int) -> Ints:
-        """As `ServiceDay.times`."""
+        """Returns a run's times as `ServiceDay.times` does, but with the live updates applied."""
         planned = day.times(run)
         if (event := self._event_for(day, run)) is None:
             return planned
@@ -41,7 +41,7 @@ class Disruptions:
         table, calls = day.timetable, day.calls(run)
         sequences = table.call_sequences[calls]
         stops = [table.stop_ids[stop] for stop in table.call_stops[calls].tolist()]
-        delays, is_skipped, place = (
+        delays, skipped, place = (
             np.full(planned.shape, event.delay_seconds),
             np.zeros(len(stops), bool),
             -1,
@@ -55,12 +55,12 @@ class Disruptions:
             elif place >= 0:
                 continue
             if update.skipped:
-                is_skipped[max(place, 0) : place + is_on_map] = True
+                skipped[max(place, 0) : place + is_on_map] = True
             elif found := _delays(update, planned[place].tolist() if is_on_map else None):
                 delays[max(place, 0) :] = found[1]
                 delays[max(place, 0) : place + is_on_map, 0] = found[0]
         times = np.maximum.accumulate((planned + delays).ravel()).reshape(-1, 2)
-        times[is_skipped] = SKIPPED
+        times[skipped] = SKIPPED
         return times
 
     def _event_for(self, day: ServiceDay, run: int) -> TripEvent | None:
@@ -74,7 +74,7 @@ def _in_order(updates: Sequence[StopUpdate]) -> Sequence[StopUpdate]:
 
 
 def _concerns(event: TripEvent, day: ServiceDay, run: int) -> bool:
-    """Without a date, it is of the run that is nearest in time."""
+    """Says whether an event is about this run. One without a date is about the run nearest in time."""
     start = int(day.timetable.trips[day.trips[run], 4])
     if event.feed not in (None, day.feed_of(run)):
         return False

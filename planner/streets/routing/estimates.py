@@ -1,4 +1,4 @@
-"""The tables that a search reads: distances on foot, and times by timetable at each full hour.
+"""Computes the travel tables that a search reads: walking distances, and transit times at each full hour.
 
 A row is worked out when it is first needed. Those of POIs are kept on disk, and those of visitors'
 positions in memory alone.
@@ -30,7 +30,7 @@ class Hour(NamedTuple):
 
 
 class Estimates:
-    """For one set of POIs."""
+    """The cached travel tables for one set of POIs."""
 
     def __init__(self, streets: Streets, pois: Sequence[Position]) -> None:
         self.streets, self.pois = streets, list(pois)
@@ -47,7 +47,7 @@ class Estimates:
         self.km_to_a_stop = lru_cache(size + 512)(self._km_to_a_stop)
 
     def km(self, places: Sequence[Where]) -> Floats:
-        """On foot between all of them; infinite where there is no way."""
+        """Returns the walking distances between all the places; infinite where there is no way."""
         numbers = np.array([place[2] for place in places])
         km = np.zeros((len(places), len(places)))
         if self.pois:
@@ -62,7 +62,7 @@ class Estimates:
         return km
 
     def ticks(self, origins: Sequence[Where], ends: Sequence[Where], hours: Sequence[Hour]) -> Array:
-        """By timetable, as (hours, origins, ends), waits included. `NEVER` or more is no way."""
+        """Returns transit times with waits, as (hours, origins, ends). `NEVER` or more is no way."""
         self._days |= {hour.day.key: hour.day for hour in hours}
         times = tuple((hour.day.key, hour.seconds) for hour in hours)
         numbers = np.array([end[2] for end in ends])
@@ -74,7 +74,7 @@ class Estimates:
         return table.transpose(1, 0, 2)
 
     def _km_to_a_stop(self, place: Where) -> float:
-        """A guess, as the nearest stop is not always the one."""
+        """Estimates the walk to a stop from the nearest few, as the nearest is not always used."""
         ticks = self._exit(place[:2])[1]
         return float(np.mean(ticks[:4], where=ticks[:4] < NEVER) if ticks[0] < NEVER else 0) * self._km_a_tick
 

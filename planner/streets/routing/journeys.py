@@ -1,4 +1,4 @@
-"""Journeys that really run: the router proposes, and each is timed against the rules and the day's news."""
+"""Finds feasible transit journeys, by checking the router's against transfer rules and disruptions."""
 
 import math
 from collections.abc import Sequence
@@ -28,14 +28,17 @@ _VEHICLE_OF: dict[int, Vehicle] = {kind: name for name, kinds in _VEHICLES.items
 
 
 class Journeys(NamedTuple):
-    """For one visitor, who walks `pace` metres a second."""
+    """Finds journeys for one visitor, who walks `pace` metres a second."""
 
     streets: Streets
     disruptions: Disruptions
     pace: float
 
     def best(self, origin: Position, end: Position, ready: int) -> Way | None:
-        """With one ride or more. A run that fails a proposal, or is late, is left out of the next."""
+        """Returns the best journey with one ride or more, or None.
+
+        A run that cannot be made, or is late, is excluded from the router's next proposal.
+        """
         day, best = self.streets.day_at(ready), None
         excluded = self.disruptions.cancelled(day)
         for _ in range(_MOST_TRIES):
@@ -54,7 +57,7 @@ class Journeys(NamedTuple):
         return best
 
     def again(self, way: Way, origin: Position, end: Position, ready: int) -> tuple[Way, bool]:
-        """The same rides as they run now, as far as they can still be made; and whether they all can."""
+        """Re-times a journey's rides as far as they can still be made, and says whether they all can."""
         steps = rides_in(way)
         for time in (way[0].depart, steps[-1].depart, way[0].depart - 86_400):
             day = self.streets.day_at(time)
@@ -75,7 +78,7 @@ class Journeys(NamedTuple):
     def _timed(
         self, day: ServiceDay, rides: Sequence[Ride], here: Position, end: Position, clock: int
     ) -> tuple[Way, int]:
-        """The way, up to the stop of the first ride that cannot be made; and the number of rides in it."""
+        """Times the rides up to the stop of the first that cannot be made, and counts those made."""
         table, steps, left_at, name = day.timetable, [], -1, None
         for count, ride in enumerate(rides):
             times, first = self.disruptions.times(day, ride.run), day.calls(ride.run).start

@@ -1,4 +1,4 @@
-"""The router: shortest walks, and earliest arrivals by timetable. No other module knows that it is cafein.
+"""Wraps cafein, which finds shortest walks and earliest arrivals. No other module knows of that library.
 
 It is handed a cleaned graph and one day's runs, as it reads neither time zones nor rules for boarding.
 Its compiled core is called directly, which spares a worker pandas, and lets walks to stops be reused.
@@ -36,6 +36,8 @@ Access = list[tuple[str, int]]  # the same in seconds, as the router takes it
 
 
 class WalkRouter:
+    """Finds shortest walks on a city's footways."""
+
     def __init__(self, city: City) -> None:
         ways, self._links = city.footways, city.stop_links.tolist()
         self._network = _network(len(self._links), ())
@@ -52,12 +54,12 @@ class WalkRouter:
         return self._network._walk_matrix([place], [place], 1.0, 1.0, PLACE_REACH)[0][0] is not None
 
     def metres(self, origin: Position, ends: Sequence[Position]) -> Floats:
-        """Infinite where there is no way."""
+        """Returns the distance to each end; infinite where there is no way."""
         (row,) = self._network._walk_matrix([origin], ends, _METRE_A_SECOND, LONGEST_WALK, PLACE_REACH)
         return np.array([math.inf if walk is None else walk[1] for walk in row])
 
     def path(self, origin: Position, end: Position) -> tuple[float, Floats] | None:
-        """Its metres, and its longitudes and latitudes."""
+        """Returns the shortest walk's metres, and its longitudes and latitudes."""
         try:
             found = self._network._walk_between(*origin, *end, PLACE_REACH, True)
         except ValueError:
@@ -73,7 +75,10 @@ class WalkRouter:
 
 
 class TransitRouter:
-    """Of the days that have these runs. Times are seconds from a day's origin; a pace is metres a second."""
+    """Finds transit journeys on any day that has the same runs as `day`.
+
+    Times are seconds from the day's origin, and a pace is in metres a second.
+    """
 
     def __init__(self, day: ServiceDay, walks: WalkRouter, pace: float, disk_cache: DiskCache) -> None:
         table = day.timetable
@@ -98,7 +103,7 @@ class TransitRouter:
         self._network.set_transfers([(str(a), str(b), time, time * pace) for (a, b), time in changes.items()])
 
     def arrivals(self, start: Access, time: int) -> Floats:
-        """The seconds that it takes to each stop."""
+        """Returns the seconds that it takes to reach each stop."""
         seconds = np.full(self._stops, math.inf)
         if start:
             found = self._network._travel_times_with_access(
@@ -110,7 +115,7 @@ class TransitRouter:
     def journeys(
         self, start: Access, end: Access, time: int, without: Collection[int]
     ) -> list[tuple[int, list[Ride]]]:
-        """The earliest arrival for each number of rides, by runs other than those."""
+        """Returns the earliest arrival for each number of rides, avoiding the runs in `without`."""
         if not (start and end):
             return []
         excluded = [name for run in without for name in self._names.get(run, ())]
@@ -121,7 +126,7 @@ class TransitRouter:
         return [(it["arrival_s"], own) for it, own in zip(found, rides, strict=True) if own]
 
     def _ride(self, leg: dict[str, Any]) -> Ride:
-        """By stop and time, since a loop passes a stop twice."""
+        """Finds a leg's ride by stop and time, since a loop passes a stop twice."""
         (run, calls), table = self._plain[int(leg["trip_id"])], self._day.timetable
         stops, times = table.call_stops[calls], table.call_times[calls] + self._day.offsets[run]
         board = int(np.argmax((stops == int(leg["board_stop"])) & (times[:, 1] == leg["departure_s"])))

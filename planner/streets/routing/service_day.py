@@ -1,4 +1,4 @@
-"""The runs of one local day, on one clock, whatever the feeds' calendars and zones."""
+"""Selects the transit runs of one local day and puts them on one clock, whatever the feeds' zones."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,13 +16,15 @@ HOURS = 28  # a day's runs are those under way before 04:00 of the next
 
 
 class Ride(NamedTuple):
+    """A ride on one run, from one call to a later one."""
+
     run: int
     board: int  # this and the next are calls of the timetable
     alight: int
 
 
 class ServiceDay:
-    """Run r calls at `origin + offsets[r]` plus the times of `trips[r]`."""
+    """One day's runs. Run r calls at `origin + offsets[r]` plus the times of `trips[r]`."""
 
     def __init__(self, timetable: Timetable, day: date, zone: ZoneInfo) -> None:
         self.timetable = table = timetable
@@ -55,7 +57,7 @@ class ServiceDay:
         return self.timetable.feeds[self.timetable.trips[self.trips[run], 0]].name
 
     def plain_runs(self, run: int) -> Iterator[list[int]]:
-        """Lists of calls at each of which one may get on and off, which between them offer a run's rides.
+        """Splits a run into lists of calls without boarding rules, which together offer all its rides.
 
         Nobody gets off at a first call or on at a last, so a one-way stop is put there.
         """

@@ -1,4 +1,4 @@
-"""The lines that legs draw on a map."""
+"""Computes and simplifies the lines that legs draw on a map."""
 
 import numpy as np
 import shapely
@@ -12,7 +12,7 @@ _TOLERANCE, _SPACING, _STRAYS = 3.0, 25.0, 200.0  # metres
 
 
 def drawn(points: Floats) -> Shape:
-    """To about a metre, and without the points that make no difference."""
+    """Rounds a line to about a metre, and drops the points that make no difference."""
     line = shapely.simplify(
         shapely.linestrings(points), _TOLERANCE / METRES_A_DEGREE, preserve_topology=False
     )
@@ -20,7 +20,7 @@ def drawn(points: Floats) -> Shape:
 
 
 def course(timetable: Timetable, shape: int, stops: tuple[int, ...]) -> tuple[Floats, list[int]]:
-    """A trip's points, and which of them are at its stops. With no fitting shape, it goes stop to stop."""
+    """Returns a trip's points, and which are at its stops. With no fitting shape, it goes stop to stop."""
     places, first = timetable.stop_points[list(stops)], timetable.first_shape_point
     points = timetable.shape_points[first[shape] : first[shape + 1] if shape >= 0 else 0] / UNITS_A_DEGREE
     if len(points) < 2 or abs(points - places[0]).max() > 20:
@@ -42,7 +42,7 @@ def course(timetable: Timetable, shape: int, stops: tuple[int, ...]) -> tuple[Fl
 
 
 def locate(shape: Shape, place: Position) -> tuple[float, float]:
-    """How many metres a place is from a shape, and how many along it."""
+    """Returns how many metres a place is from a shape, and how many along it."""
     line, point = shapely.linestrings(flat(np.array(shape), place[0])), flat(np.array(place[::-1]), place[0])
     spot = shapely.points(point)
     return float(shapely.distance(line, spot)), float(np.nan_to_num(shapely.line_locate_point(line, spot)))

@@ -1,4 +1,4 @@
-"""A city ready to be asked: its router, with memory of the answers."""
+"""Holds a loaded city's routers, and caches their answers."""
 
 import threading
 from datetime import date, datetime
@@ -21,7 +21,7 @@ _DAYS_KEPT = 8
 
 
 class Streets:
-    """Shared by a region's tours, and by the threads that plan them. A pace is in metres a second."""
+    """A region's routers, shared by its tours and their threads. A pace is in metres a second."""
 
     def __init__(self, city: City, name: str, zone: ZoneInfo, pace: float) -> None:
         self.timetable, self.zone, self.pace = city.timetable, zone, pace
@@ -68,14 +68,14 @@ class Streets:
         return min(costs, key=lambda it: it[0], default=None)
 
     def _walk(self, origin: Position, end: Position) -> tuple[float, Shape] | None:
-        """Its metres and its shape."""
+        """Returns a walk's metres and its shape."""
         if origin == end:
             return 0.0, ()
         found = self.walks.path(origin, end)
         return found and (found[0], drawn(found[1]))
 
     def _ridden(self, trip: int, ride: Ride) -> tuple[float, Shape]:
-        """Likewise."""
+        """Returns a ride's metres and its shape."""
         table = self.timetable
         assert table
         first, stop = table.first_call[trip : trip + 2].tolist()

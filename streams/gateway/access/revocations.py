@@ -1,7 +1,7 @@
 """Keeps the set of revoked links up to date from Kafka.
 
-They are kept in a compacted topic, which each gateway reads whole before it serves. In Redis they could be lost,
-and a revoked link would open again for as long as a rebuild takes.
+They are kept in a compacted topic, which each gateway reads whole before it serves. In Redis they could be
+lost, and a revoked link would open again for as long as a rebuild takes.
 """
 
 import asyncio

@@ -1,7 +1,7 @@
 """Starts the preview process, and sends it one preview at a time.
 
-There a search blocks no stream, and can be killed. The process runs only while previews are asked for, since the
-compiled planner takes more memory than all the rest of a gateway.
+There a search blocks no stream, and can be killed. The process runs only while previews are asked for, since
+the compiled planner takes more memory than all the rest of a gateway.
 """
 
 import asyncio

@@ -1,4 +1,4 @@
-"""Defines `Route`, from which both the router and the OpenAPI document are built, and a handler's argument."""
+"""Defines `Route`, from which the router and the OpenAPI document are built, and a handler's argument."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field

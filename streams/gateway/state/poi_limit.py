@@ -1,4 +1,7 @@
-"""Enforces a region's limit of POIs at the gateway, so that a sender need not wait for a worker's rejection."""
+"""Enforces a region's limit of POIs at the gateway, so that a sender is told at once.
+
+A worker would reject the POI too, but only later.
+"""
 
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 
