@@ -13,10 +13,10 @@ import icalendar
 import msgspec
 from icalendar.prop import vInline
 
-from ..models.errors import InputError
-from ..models.itinerary import Day, Itinerary, Leg, Point, Stop, itinerary_key
-from .directions import directions, in_words
-from .text import UNSEEN_CONTROLS, printable_json
+from ...models.errors import InputError
+from ...models.itinerary import Day, Itinerary, Leg, Point, Stop, itinerary_key
+from ..directions import directions, in_words
+from ..text import UNSEEN_CONTROLS, printable_json
 
 # What neither XML nor iCalendar can hold, and what would steer the program that shows it.
 _UNWRITABLE = re.compile(f"[\x00-\x1f{UNSEEN_CONTROLS}\ud800-\udfff\ufffe\uffff]")
