@@ -161,5 +161,5 @@ def _worth_telling(changes: tuple[Change, ...]) -> list[Change]:
 def _add_unmet(notes: Table, itinerary: Itinerary) -> None:
     for wish in itinerary.unmet:
         notes.add_row(Text("!", "bold red"), _text(wish.message, "red"))
-    for caution in itinerary.warnings:
-        notes.add_row(Text("?", "bold yellow"), _text(caution.message, "yellow"))
+    for warning in itinerary.warnings:
+        notes.add_row(Text("?", "bold yellow"), _text(warning.message, "yellow"))

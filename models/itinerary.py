@@ -140,12 +140,15 @@ class UnmetWish(Struct, kw_only=True, frozen=True, gc=False):
     message: str
 
 
-class Caution(Struct, kw_only=True, frozen=True, gc=False):
+class PlanWarning(Struct, kw_only=True, frozen=True, gc=False):
     """Something that was accepted, but may be wrong."""
 
     code: str
     message: str
     poi: str | None = None
+
+
+Caution = PlanWarning  # its former name, which is public
 
 
 class Itinerary(Struct, kw_only=True, frozen=True, gc=False):
@@ -168,7 +171,7 @@ class Itinerary(Struct, kw_only=True, frozen=True, gc=False):
     changes: tuple[Change, ...] = ()
     unplanned: tuple[Unplanned, ...] = ()
     unmet: tuple[UnmetWish, ...] = ()
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[PlanWarning, ...] = ()
     dropped: tuple[str, ...] = ()  # POIs that were stops of earlier revisions, for calendars to cancel
     given_up: tuple[datetime, ...] = ()  # when the visitor joined the queues that they left without a visit
     wishes_time: datetime | None = None  # the `time` of the `tour` event that this plan answers
