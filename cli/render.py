@@ -1,7 +1,7 @@
 """Itineraries for a terminal. Users' words go through `_text`, so they are never markup or escape codes."""
 
-from collections.abc import Iterator
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import date, datetime
 
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -9,8 +9,9 @@ from rich.text import Text
 
 from ..files.directions import directions
 from ..files.text import printable
+from ..files.timeline import Entry, all_entries, timeline
 from ..models.events.regional import STANDBY
-from ..models.itinerary import Break, Change, Day, Itinerary, Stop
+from ..models.itinerary import Break, Change, Day, Itinerary, Leg, Stop
 from .terminal import counted
 
 _STATUS_STYLES = {"active": "green", "late": "bold red", "finished": "blue", "cancelled": "dim"}
@@ -36,11 +37,11 @@ def render_itinerary(itinerary: Itinerary, left_out: int = 5) -> RenderableType:
 
 
 def render_changes(itinerary: Itinerary) -> RenderableType:
-    """A revision in a few lines: what changed and why, and the stops still ahead."""
+    """A revision in a few lines: what changed and why, and the stops and breaks still ahead."""
     notes = _notes()
     _add_changes(notes, itinerary)
     _add_unmet(notes, itinerary)
-    ahead = [f"{stop.start:%H:%M} {stop.name}" for stop in itinerary.stops if stop.state == "planned"]
+    ahead = [f"{it.item.start:%H:%M} {it.title}" for it in all_entries(itinerary) if it.state == "planned"]
     way = [*ahead[:3], f"{len(ahead) - 3} more"] if len(ahead) > 4 else ahead
     if itinerary.status in ("active", "late"):
         notes.add_row("", _text(", ".join([*way, f"back at {itinerary.finish:%H:%M}"]), "dim"))
@@ -66,39 +67,45 @@ def _timetable(itinerary: Itinerary) -> Table:
     table.add_column("Stop", overflow="fold")
     for title in ("Travel", "Wait", "Chance", "Score"):
         table.add_column(title, justify="right", no_wrap=True, min_width=len(title))
-    shown = None
-    for moment, entry in sorted(_entries(itinerary), key=lambda pair: pair[0]):
-        if shown is None or (moment.date() != shown and not isinstance(entry, Day)):
-            shown = moment.date()
-            table.add_row(Text(f"{moment:%a %d %b}", "bold"))
-        if getattr(entry, "state", "planned") == "planned":
-            for line in directions(entry.legs):
-                table.add_row(Text(line[:5].rjust(11), "cyan"), _text(line[6:], "cyan"))
-        match entry:
-            case Stop():
-                table.add_row(*_stop_cells(entry), style="dim" if entry.state == "done" else "")
-            case Break():
-                name = f"{entry.name} at {entry.place}" if entry.place else entry.name
-                table.add_row(_span(entry.start, entry.leave), _text(name, "italic"), _leg(entry))
-            case Day():
-                table.add_row(f"{entry.finish:%H:%M}", Text("End", "italic"), _leg(entry))
+    for day, entries in timeline(itinerary):
+        shown = None
+        for entry in entries:
+            if entry.item.start.date() != shown:
+                shown = entry.item.start.date()
+                _add_date(table, shown)
+            if entry.state == "planned":
+                _add_directions(table, entry.item.legs)
+            table.add_row(*_cells(entry), style="dim" if entry.state == "done" else "")
+        if day and itinerary.status != "cancelled":
+            if not entries:
+                _add_date(table, day.begin.date())
+            _add_directions(table, day.legs)
+            table.add_row(f"{day.finish:%H:%M}", Text("End", "italic"), _leg(day))
     return table
 
 
-def _entries(itinerary: Itinerary) -> Iterator[tuple[datetime, Stop | Break | Day]]:
-    yield from ((entry.start, entry) for entry in (*itinerary.stops, *itinerary.breaks))
-    if itinerary.status != "cancelled":
-        yield from ((day.finish, day) for day in itinerary.days)
+def _add_date(table: Table, day: date) -> None:
+    table.add_row(Text(f"{day:%a %d %b}", "bold"))
 
 
-def _stop_cells(stop: Stop) -> tuple[RenderableType, ...]:
-    name = _text(stop.name, "bold" if stop.state == "current" else "")
-    if stop.reserved or stop.line not in (None, STANDBY):
-        name.append(printable(f" [{(stop.line or 'reserved').replace('_', ' ')}]"), "cyan")
-    name.append({"done": " (done)", "current": " (now)", "planned": ""}[stop.state], "green")
-    chance = Text(f"{stop.probability:.0%}", "yellow" if stop.probability < 0.8 else "")
-    wait = _minutes(stop.wait_minutes)
-    return _span(stop.start, stop.leave), name, _leg(stop), wait, chance, _number(stop.score)
+def _add_directions(table: Table, legs: Sequence[Leg]) -> None:
+    for line in directions(legs):
+        table.add_row(Text(line[:5].rjust(11), "cyan"), _text(line[6:], "cyan"))
+
+
+def _cells(entry: Entry) -> tuple[RenderableType, ...]:
+    item = entry.item
+    name = _text(entry.title, "bold" if entry.state == "current" else "")
+    figures: tuple[RenderableType, ...] = ()
+    if isinstance(item, Break):
+        name.stylize("italic")
+    else:
+        if item.reserved or item.line not in (None, STANDBY):
+            name.append(printable(f" [{(item.line or 'reserved').replace('_', ' ')}]"), "cyan")
+        chance = Text(f"{item.probability:.0%}", "yellow" if item.probability < 0.8 else "")
+        figures = _minutes(item.wait_minutes), chance, _number(item.score)
+    name.append({"done": " (done)", "current": " (now)", "planned": ""}[entry.state], "green")
+    return _span(item.start, item.leave), name, _leg(item), *figures
 
 
 def _span(start: datetime, leave: datetime) -> str:

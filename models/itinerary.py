@@ -151,6 +151,22 @@ class PlanWarning(Struct, kw_only=True, frozen=True, gc=False):
 Caution = PlanWarning  # its former name, which is public
 
 
+class DroppedVisit(Struct, frozen=True, gc=False):
+    """A visit that an earlier revision had, and this one has not."""
+
+    poi: str
+    name: str
+    visit: int  # from 1: the POI's first visit, its second, and so on
+
+
+class EarlierRevisions(Struct, frozen=True, gc=False):
+    """The most that any earlier revision had, so that a calendar's surplus entries can be cancelled."""
+
+    breaks: int = 0
+    days: int = 0
+    had_legs: bool = False
+
+
 class Itinerary(Struct, kw_only=True, frozen=True, gc=False):
     """A tour's whole plan. `revision` rises with each change, and one revision has one content."""
 
@@ -173,6 +189,8 @@ class Itinerary(Struct, kw_only=True, frozen=True, gc=False):
     unmet: tuple[UnmetWish, ...] = ()
     warnings: tuple[PlanWarning, ...] = ()
     dropped: tuple[str, ...] = ()  # POIs that were stops of earlier revisions, for calendars to cancel
+    dropped_visits: tuple[DroppedVisit, ...] = ()  # the last 50, the latest last
+    earlier: EarlierRevisions = EarlierRevisions()
     given_up: tuple[datetime, ...] = ()  # when the visitor joined the queues that they left without a visit
     wishes_time: datetime | None = None  # the `time` of the `tour` event that this plan answers
     progress_time: datetime | None = None  # that of the latest `progress` that it takes in

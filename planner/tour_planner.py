@@ -102,6 +102,11 @@ class TourPlanner:
         """`revise`, for a caller that keeps nothing but the last itinerary."""
         return self.revise(instance, tour, previous and recall(previous), effort).itinerary
 
+    def first_itinerary(self, region: RegionState, tour: TourState, now: float) -> Itinerary | None:
+        """Plans a tour that has had no itinerary. None if its region, start or end is unknown."""
+        instance = self.instance(region, now)
+        return None if instance is None else self.revise(instance, tour, None).itinerary
+
     def follow(self, instance: Instance, tour: TourState, told: Told, track: Track) -> Track | None:
         """A plan's track after a `position` report, for the screen. None if the planner has to look."""
         standing = standing_of(instance, tour, told.plan)

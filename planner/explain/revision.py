@@ -14,6 +14,7 @@ from ..tour.record import Told
 from .alerts import with_importance
 from .changes import changes_between
 from .clock import moment
+from .dropped import dropped_visits, earlier_revisions
 from .messages import voice_of
 from .omissions import WhyNot, dropped_stops, left_out, unmet_wishes
 from .street_messages import legs_of, ride_changes, street_cautions, with_ride_changes
@@ -36,6 +37,8 @@ def tell(
         on_time=on_time,
         language=voice_of(standing).tag,
         doubts=_doubts(standing),
+        dropped_visits=dropped_visits(last, plan),
+        earlier=earlier_revisions(last),
     )
     if last is None:
         return told, itinerary_of(told, standing, ())
@@ -90,6 +93,8 @@ def itinerary_of(told: Told, standing: Standing, changes: tuple[Change, ...]) ->
             *street_cautions(voice, standing, plan),
         ),
         dropped=told.dropped,
+        dropped_visits=told.dropped_visits,
+        earlier=told.earlier,
         given_up=tuple([moment(time, zone) for time in plan.given_up]),
         wishes_time=None if plan.wishes_time is None else moment(plan.wishes_time, zone),
         progress_time=None if plan.progress_time is None else moment(plan.progress_time, zone),

@@ -5,7 +5,17 @@ from datetime import datetime
 
 from msgspec import Struct
 
-from ...models.itinerary import Break, Caution, Day, Itinerary, Stop, UnmetWish, Unplanned
+from ...models.itinerary import (
+    Break,
+    Caution,
+    Day,
+    DroppedVisit,
+    EarlierRevisions,
+    Itinerary,
+    Stop,
+    UnmetWish,
+    Unplanned,
+)
 from ...models.region.wish_warnings import DOUBT_CODES
 from ..explain.street_messages import way_of
 from .plan import Pause, Plan, PlannedDay, Visit
@@ -22,6 +32,8 @@ class Told(Struct, frozen=True, gc=False):
     on_time: float = 1.0
     language: str = "en"
     doubts: tuple[Caution, ...] = ()  # about the wishes
+    dropped_visits: tuple[DroppedVisit, ...] = ()
+    earlier: EarlierRevisions = EarlierRevisions()
 
     @property
     def is_end_at_risk(self) -> bool:
@@ -47,7 +59,8 @@ def recall(itinerary: Itinerary) -> Told:
     )
     said = itinerary.unplanned, itinerary.unmet, itinerary.dropped, itinerary.on_time_probability
     doubts = tuple(warning for warning in itinerary.warnings if warning.code in DOUBT_CODES)
-    return Told(itinerary.revision, plan, *said, itinerary.language, doubts)
+    history = itinerary.dropped_visits, itinerary.earlier
+    return Told(itinerary.revision, plan, *said, itinerary.language, doubts, *history)
 
 
 def _seconds(time: datetime) -> int:

@@ -5,6 +5,7 @@ import json
 import pytest
 from town import clock, stop_at
 from typer.testing import CliRunner
+from view_readers import Calendar
 
 from retour.cli.app import app
 from retour.models.errors import InputError
@@ -103,3 +104,36 @@ def test_the_start_and_the_end_are_no_sights_unless_asked_for(plan):
 def test_a_wrong_flag_is_refused_with_its_cause(run, flags, cause):
     with pytest.raises(InputError, match=cause):
         run(flags)
+
+
+@pytest.mark.parametrize(
+    ("flags", "last"),
+    [
+        ("--reserve Well@19:30", "02T19:30"),
+        ("--reserve Well@2026-06-03T10:00", "03T10:00"),
+        ("--reserve Well@10:00 --reserve Well@21:00 --repeat Well=2", "02T21:00"),
+        ("--break 60@19:00-20:00", "02T19:00"),
+        ("--break 60@19:00-20:00@Inn", "02T19:00"),
+    ],
+)
+def test_visiting_all_runs_as_long_as_the_reservations_and_breaks_need(plan, flags, last):
+    trip = plan(f"--visit-all {flags}")
+    assert not trip["unmet"] and not trip["unplanned"]
+    assert max(item["start"] for item in trip["stops"] + trip["breaks"])[8:16] == last
+
+
+def test_visiting_all_runs_as_long_as_the_repeats_need(plan):
+    trip = plan("--visit-all --repeat Mill=16")
+    assert names(trip).count("Mill") == 16 and len(trip["stops"]) == 22
+
+
+def test_visiting_all_keeps_to_an_end_that_is_given(plan):
+    trip = plan("--visit-all --reserve Well@19:30 --until 18:00")
+    assert [wish["wish"] for wish in trip["unmet"]] == ["reservation"]
+
+
+def test_a_calendar_cancels_every_visit_of_an_excluded_place_by_its_name(run):
+    calendar = Calendar()
+    for flags in ("", "--exclude Mill"):
+        calendar.take(run(f"--repeat Mill=3 --format ics {flags}").replace("\n", "\r\n"))
+    assert calendar.summaries("CANCELLED") == ["Mill"] * 3 and "Mill" not in calendar.summaries()

@@ -2,7 +2,7 @@ import io
 
 import pytest
 from rich.console import Console
-from sample_plan import HOSTILE, sample_plan
+from sample_plan import HOSTILE, at, sample_plan
 
 from retour.cli.render import render_changes, render_itinerary
 
@@ -38,3 +38,9 @@ def test_users_words_are_neither_markup_nor_escape_codes(render):
     assert "[bold]<img" in text
     assert "[/red]:smile:" in text
     assert "\x1b" not in text
+
+
+def test_a_break_is_marked_and_listed_ahead_like_a_stop():
+    assert "11:35 Musée d'Orsay, 13:05 lunch, back at 14:10" in shown(render_changes(sample_plan()))
+    assert "lunch (now)" in shown(render_itinerary(sample_plan(time=at("13:20"))))
+    assert "lunch (done)" in shown(render_itinerary(sample_plan(time=at("13:50"))))
