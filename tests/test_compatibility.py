@@ -10,8 +10,12 @@ from pathlib import Path
 import pytest
 import redis
 from cluster import RETOUR, Cluster, fetch
+from released_stack import load_redis
 from servers import wait_for
 from town import Events, planned, reasons, stop_at
+
+from retour.models.itinerary import Caution, PlanWarning
+from retour.streams.layout import FORMAT
 
 RELEASED = Path(__file__).parent / "released/dc1d105"  # what that commit stored of invented towns
 EXPORTS = {
@@ -24,6 +28,10 @@ EXPORTS = {
 def test_a_package_exports_its_public_names_and_no_others(package):
     module = import_module(package)
     assert sorted(getattr(module, name).__name__ for name in module.__all__) == EXPORTS[package].split()
+
+
+def test_a_warning_keeps_its_former_name():
+    assert Caution is PlanWarning
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():
@@ -39,14 +47,7 @@ def test_a_worker_goes_on_from_redis_data_of_format_1(tmp_path, kafka_address, r
         Cluster(tmp_path, kafka_address, redis_url, partitions=1) as cluster,
         redis.from_url(redis_url) as server,
     ):
-        for name, kinds in stored.items():
-            ((kind, content),), key = kinds.items(), f"{cluster.prefix}:{name}"
-            if kind == "hash":
-                server.hset(key, mapping=content)
-            elif kind == "zset":
-                server.zadd(key, content)
-            else:
-                server.sadd(key, *content)
+        load_redis(server, stored, cluster.prefix)
         cluster.worker().start()
         cluster.send(Events().status("09:33", "oak", "closed"))
         plan = cluster.await_plan("town", lambda plan: planned(plan) == ["mill"])
@@ -78,7 +79,7 @@ def test_up_goes_on_from_the_released_data_folder_and_its_links_still_open(tmp_p
             call("/events", token, Events().status("09:33", "oak", "closed"))
             plan = wait_for(lambda: planned(found := itinerary()) == ["mill"] and found)
             with redis.from_url(addresses["redis"]) as server:
-                assert server.hget("retour:settings", "format") == b"2"
+                assert server.hget("retour:settings", "format") == b"%d" % FORMAT
         finally:
             up.terminate()
     assert plan["revision"] == before["revision"] + 1 and stop_at(plan, "gate")["state"] == "done"
