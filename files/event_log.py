@@ -11,7 +11,8 @@ from typing import NamedTuple
 import msgspec
 
 from ..models.errors import InputError
-from .text import decode, display_name, read_bytes, wide_encoding
+from ..models.language.decoding import decode, wide_encoding
+from .text import display_name, read_bytes
 
 log = logging.getLogger(__name__)
 

@@ -16,10 +16,11 @@ from ..models.errors import InputError
 from ..models.events import parse_event
 from ..models.events.regional import QueueEvent
 from ..models.events.subjects import READING_MEMORY, READING_SLOT
+from ..models.language.decoding import decode_blocks
 from ..models.times import DAY, written_moment
 from .places.normalize import fold, tidy
 from .places.values import AmbiguousNumber, is_nothing, minutes
-from .text import decode_blocks, display_name, read_bytes
+from .text import display_name, read_bytes
 
 MOST_BYTES = 1 << 30  # once unpacked
 _HEADERS = {

@@ -6,7 +6,8 @@ from itertools import chain
 from os import PathLike
 
 from ...models.errors import InputError
-from ..text import decode, decode_blocks, display_name, read_bytes
+from ...models.language.decoding import decode, decode_blocks
+from ..text import display_name, read_bytes
 from .archive import MOST_BYTES, is_workbook, lists_inside, open_archive
 from .building import build_places
 from .columns import named_columns

@@ -1,1 +1,1 @@
-"""Translates messages into visitors' languages, with gettext catalogs."""
+"""Translates messages into visitors' languages, with gettext catalogs, and decodes text."""

@@ -11,8 +11,8 @@ from pathlib import Path
 from string import Formatter
 from typing import NamedTuple
 
-from ...files.text import decode
 from ..errors import InputError
+from .decoding import decode
 
 OWN_FOLDER = Path(__file__).with_name("catalogs")
 FOLDER_VARIABLE = "RETOUR_CATALOGS"

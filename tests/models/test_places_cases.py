@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from place_files import collection, gpx, kml, point, zipped
 
-from retour.files import text as text_module
 from retour.files.places import parse_places
 from retour.files.places.duplicates import join_lists
 from retour.files.places.links import read_link
 from retour.models.errors import InputError
+from retour.models.language import decoding
 
 MAPS = "https://maps.example/maps"
 C_SHAPE = [[2, 48], [2.02, 48], [2.02, 48.002], [2.002, 48.002], [2.002, 48.018], [2.02, 48.018]]
@@ -234,7 +234,7 @@ def test_a_file_reads_the_same_in_blocks(monkeypatch, encoding, line_end):
     rows = [f'Café {n},48.{n + 100},2.3,"two\n\nlines"' for n in range(60)]
     data = "\n".join(["name,lat,lon,notes", *rows]).replace("\n", line_end).encode(encoding)
     whole = read(data)
-    monkeypatch.setattr(text_module, "_BLOCK", 300)
+    monkeypatch.setattr(decoding, "_BLOCK", 300)
     assert read(data) == whole and len(whole.places) == 60
 
 

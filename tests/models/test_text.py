@@ -1,7 +1,8 @@
 import pytest
 
-from retour.files.text import decode, printable, read_text
+from retour.files.text import printable, read_text
 from retour.models.errors import InputError
+from retour.models.language.decoding import decode
 
 TEXT = "name,lat\nMusée de l'Œuvre,48.5\nChâteau,48.6\n"
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Callable
 
-from ..models.errors import InputError
+from ..errors import InputError
 
 _OTHERS = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874", "mac_roman", "cp850"]
 _OTHERS += ["cp932", "gb18030", "big5", "cp949"]
