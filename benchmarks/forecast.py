@@ -18,7 +18,7 @@ from recorded_days import read_day
 from retour.models.events.regional import PoiEvent, QueueEvent, RegionEvent
 from retour.models.events.visitor import TourEvent
 from retour.models.region.forecast.settings import ForecastSettings
-from retour.models.region.instance import Instance
+from retour.models.region.snapshot import Instance
 from retour.models.region.state import RegionState
 
 HORIZONS = (30, 60, 120, 240)  # minutes

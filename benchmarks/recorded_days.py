@@ -9,7 +9,7 @@ from retour.files.event_log import read_log
 from retour.models.events import Event, decode_event
 from retour.models.events.visitor import TourEvent
 from retour.models.itinerary import Itinerary
-from retour.models.region.instance import Instance
+from retour.models.region.snapshot import Instance
 from retour.models.region.state import RegionState, TourState
 from retour.planner.compile.routes import route_of
 from retour.planner.compile.shortlist import shortlist

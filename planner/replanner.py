@@ -12,7 +12,7 @@ from ..models.events import Event, VisitorEvent, parse_event
 from ..models.events.time_jumps import TimeExtent, check_time_jump
 from ..models.events.visitor import EraseEvent
 from ..models.itinerary import Itinerary
-from ..models.region.instance import Instance
+from ..models.region.snapshot import Instance
 from ..models.region.state import RegionState, TourState
 from ..models.times import DAY, instant
 from .crowd.ledger import Ledger, without

@@ -14,7 +14,7 @@ from typing import cast
 from ..models.events import Event
 from ..models.events.visitor import ProgressEvent, TourEvent
 from ..models.itinerary import Break, Itinerary, Stop
-from ..models.region.instance import Instance
+from ..models.region.snapshot import Instance
 from ..models.region.travel import Spot
 from ..models.times import HOUR, MINUTE
 from .replanner import Replanner

@@ -6,7 +6,7 @@ from ..models.arrays import Ints
 from ..models.itinerary import Itinerary
 from ..models.language.catalogs import check_catalogs
 from ..models.region.forecast.crowd import NOBODY, Crowd
-from ..models.region.instance import Instance
+from ..models.region.snapshot import Instance
 from ..models.region.state import RegionState, TourState
 from .compile import worth
 from .compile.routes import route_of

@@ -13,8 +13,8 @@ from ..arrays import Flags, Floats, Ints
 from ..earth import EARTH_KM, Spot, distance_km, on_sphere
 from ..events.regional import FareRule, PoiEvent, RegionEvent, TravelEvent
 from ..itinerary import Mode
+from .cut_vertices import past_piers
 from .given_legs import GivenLegs
-from .piers import past_piers
 
 _DENSE_UP_TO = 600  # POIs; a region this small keeps whole matrices
 _ISLANDS_UP_TO = 200  # POIs; the search for them takes cubic time at worst

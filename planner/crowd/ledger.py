@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from ...models.region.forecast.crowd import NOBODY, TICK, TICKS, Crowd, Sums, arrivals_from, origin_at
 from ...models.region.forecast.settings import ForecastSettings
 from ...models.region.forecast.timings import Timing, Timings
-from ...models.region.instance import Instance
+from ...models.region.snapshot import Instance
 from ...models.region.state import RegionState
 from ...models.times import HOUR, MINUTE
 from ..tour.plan import Plan, Visit

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ...models.events.regional import STANDBY
 from ...models.region.forecast.timings import KEPT, Timing, is_credible
-from ...models.region.instance import Instance
+from ...models.region.snapshot import Instance
 from ...models.region.state import TourState
 from ...models.times import MINUTE
 from ..tour.plan import Plan

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from ...models.itinerary import Change, ChangeReason
 from ...models.language.voice import Voice, template
-from ...models.region.instance import Instance
+from ...models.region.snapshot import Instance
 from ...models.times import MINUTE
 from ..compile.nodes import Nodes
 from ..tour.plan import Plan, Visit, by_key, is_later

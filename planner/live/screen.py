@@ -11,7 +11,7 @@ import numpy as np
 from ...models.arrays import Floats, Ints
 from ...models.events.regional import STANDBY
 from ...models.region.forecast.visitor_access import own_access
-from ...models.region.instance import SHARED_UP_TO, Instance
+from ...models.region.snapshot import SHARED_UP_TO, Instance
 from ...models.times import DAY, HOUR, MINUTE
 from ..compile.legs import OVERDUE_AFTER
 from ..compile.windows import joined, packed

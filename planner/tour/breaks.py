@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from ...models.region.instance import Instance
+from ...models.region.snapshot import Instance
 from ...models.times import MINUTE
 from .plan import LONG_VISIT_MINUTES, Pause, Plan, Visit
 from .reports import Stay

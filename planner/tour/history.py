@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ...models.region.instance import Instance
+from ...models.region.snapshot import Instance
 from ...models.region.travel import distance_km
 from .breaks import meal_of
 from .plan import Pause, Plan, Visit

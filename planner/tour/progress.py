@@ -7,7 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ...models.journeys import Way
-from ...models.region.instance import Instance
+from ...models.region.snapshot import Instance
 from ...models.region.state import TourState
 from ...models.region.travel import Spot
 from ...models.times import MINUTE

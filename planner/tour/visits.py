@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from ...models.events.regional import STANDBY
 from ...models.region.catalog import Catalog
 from ...models.region.forecast.tables import Forecast
-from ...models.region.instance import Instance
+from ...models.region.snapshot import Instance
 from ...models.region.travel import Leg, Spot
 from ...models.terms import State
 from ...models.times import MINUTE

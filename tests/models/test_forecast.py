@@ -6,7 +6,7 @@ import pytest
 from town import Events
 
 from retour.models.events import parse_event
-from retour.models.region.instance import Instance
+from retour.models.region.snapshot import Instance
 from retour.models.region.state import RegionState
 from retour.models.times import HOUR, instant
 

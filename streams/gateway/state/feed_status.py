@@ -5,7 +5,7 @@ from datetime import datetime
 
 from ....models.events import RegionalEvent
 from ....models.region.forecast.access import access
-from ....models.region.instance import Instance
+from ....models.region.snapshot import Instance
 from ....models.region.state import RegionState
 from ....models.times import DAY, MINUTE
 from ..responses import Feed, Hold

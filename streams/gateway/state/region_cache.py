@@ -13,7 +13,7 @@ import msgspec
 from ....models.events import RegionalEvent
 from ....models.region.catalog import Catalog
 from ....models.region.forecast.settings import ForecastSettings
-from ....models.region.instance import Instance
+from ....models.region.snapshot import Instance
 from ....models.region.state import RegionState
 from ....models.times import MINUTE
 from ...feeds.credits import FURTHER_LINKS, OPENSTREETMAP
