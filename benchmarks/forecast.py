@@ -18,7 +18,6 @@ from recorded_days import read_day
 from retour.models.events.regional import PoiEvent, QueueEvent, RegionEvent
 from retour.models.events.visitor import TourEvent
 from retour.models.region.forecast.settings import ForecastSettings
-from retour.models.region.snapshot import Instance
 from retour.models.region.state import RegionState
 
 HORIZONS = (30, 60, 120, 240)  # minutes
@@ -35,7 +34,7 @@ def add_errors(path: Path, errors: dict[int, list[np.ndarray]]) -> None:
             bare.apply(event)
     for now, together in groupby(events, lambda event: event.time):
         fresh = [event for event in together if state.apply(event) and isinstance(event, QueueEvent)]
-        live, typical = Instance(state, now, ForecastSettings(dip_share=0)), Instance(bare, now)
+        live, typical = state.snapshot(now, ForecastSettings(dip_share=0)), bare.snapshot(now)
         for event in fresh:
             number = live.catalog.index[event.poi]
             for minutes in HORIZONS:

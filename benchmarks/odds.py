@@ -74,7 +74,7 @@ def add_outcomes(path: Path, folder: Path | None, outcomes: dict[str, list[tuple
         while taken < len(feed) and feed[taken].time <= now:
             state.apply(feed[taken])
             taken += 1
-        instance = planner.instance(state, now)
+        instance = planner.snapshot(state, now)
         catalog = instance.catalog
         for wishes in [it for it in tours if it.from_.seconds <= now < it.until.seconds - HOUR / 2]:
             (tour := TourState(wishes.tour)).apply(wishes)

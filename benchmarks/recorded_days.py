@@ -9,7 +9,7 @@ from retour.files.event_log import read_log
 from retour.models.events import Event, decode_event
 from retour.models.events.visitor import TourEvent
 from retour.models.itinerary import Itinerary
-from retour.models.region.snapshot import Instance
+from retour.models.region.snapshot import RegionSnapshot
 from retour.models.region.state import RegionState, TourState
 from retour.planner.compile.routes import route_of
 from retour.planner.compile.shortlist import shortlist
@@ -46,12 +46,12 @@ def replans(path: Path, every: int) -> Iterator[Replan]:
             )
             if is_chosen := name and (count := count + 1) % every == 0:
                 plans[name] = (
-                    planner.replan(planner.instance(region, now), tours[name], plans[name]) or plans[name]
+                    planner.replan(planner.snapshot(region, now), tours[name], plans[name]) or plans[name]
                 )
             region.apply(event)
             if is_chosen:
-                yield _replan(planner, planner.instance(region, now), tours[name], plans[name])
-        instance = planner.instance(region, now)
+                yield _replan(planner, planner.snapshot(region, now), tours[name], plans[name])
+        instance = planner.snapshot(region, now)
         for name, tour in tours.items():
             plans[name] = planner.replan(instance, tour, plans.get(name)) or plans[name]
 
@@ -61,7 +61,7 @@ def _concerns(plan: Itinerary, poi: str | None) -> bool:
     return 15 <= len(ahead) <= 25 and poi in ahead
 
 
-def _replan(planner: TourPlanner, instance: Instance, tour: TourState, previous: Itinerary) -> Replan:
+def _replan(planner: TourPlanner, instance: RegionSnapshot, tour: TourState, previous: Itinerary) -> Replan:
     last = recall(previous).plan
     standing = standing_of(instance, tour, last)
     layout = lay_out(standing, shortlist(standing, None), planner.settings)

@@ -12,7 +12,7 @@ from ..models.events import Event, VisitorEvent, parse_event
 from ..models.events.time_jumps import TimeExtent, check_time_jump
 from ..models.events.visitor import EraseEvent
 from ..models.itinerary import Itinerary
-from ..models.region.snapshot import Instance
+from ..models.region.snapshot import RegionSnapshot
 from ..models.region.state import RegionState, TourState
 from ..models.times import DAY, instant
 from .crowd.ledger import Ledger, without
@@ -26,6 +26,7 @@ from .tour_planner import TourPlanner
 class _Region:
     def __init__(self, region: str, settings: PlannerSettings) -> None:
         self.state, self.ledger = RegionState(region), Ledger(settings.forecast)
+        self.snapshot: RegionSnapshot | None = None
         self.tours: dict[str, TourState] = {}
         self.plans: dict[str, Itinerary] = {}
         self.told: dict[str, Told] = {}
@@ -61,7 +62,7 @@ class Replanner:
                     region.plans.pop(event.tour, None)
                     region.ledger.note(event.tour, None)
         else:
-            region.state.check_room(event)
+            region.state.check_poi_limit(event)
             region.state.apply(event)
         region.latest_event, region.horizon = TimeExtent(region.latest_event, region.horizon).joined(
             TimeExtent.of(event)
@@ -79,18 +80,20 @@ class Replanner:
         """A tour's latest itinerary, if it has had one."""
         return self._regions[region].plans.get(tour) if region in self._regions else None
 
-    def instance(self, region: str) -> Instance | None:
-        """The region's forecast as of its latest event or re-plan. It holds until the next `apply`."""
+    def instance(self, region: str) -> RegionSnapshot | None:
+        """The region's forecast as of its latest event or re-plan. Later events do not change it."""
         held = self._regions.get(region)
         if held is None:
             return None
         now = max(held.latest_event, held.planned_at)
-        return self._planner.instance(held.state, now, held.ledger.preview(now))
+        return self._planner.snapshot(held.state, now, held.ledger.preview(now))
 
-    def _instance(self, region: _Region, now: float) -> Instance | None:
+    def _instance(self, region: _Region, now: float) -> RegionSnapshot | None:
         state, crowd = region.state, region.ledger.crowd(region.state, now)
-        key = state.version, now, crowd
-        return state.derived("instance", key, lambda: self._planner.instance(state, now, crowd))
+        last = region.snapshot
+        if last is None or (last.version, last.now, last.crowd) != (state.version, now, crowd):
+            region.snapshot = self._planner.snapshot(state, now, crowd)
+        return region.snapshot
 
     def _replan(self, region: _Region, given: float | None) -> list[Itinerary]:
         now = max(region.latest_event if given is None else given, region.planned_at)

@@ -14,7 +14,7 @@ from typing import cast
 from ..models.events import Event
 from ..models.events.visitor import ProgressEvent, TourEvent
 from ..models.itinerary import Break, Itinerary, Stop
-from ..models.region.snapshot import Instance
+from ..models.region.snapshot import RegionSnapshot
 from ..models.region.travel import Spot
 from ..models.times import HOUR, MINUTE
 from .replanner import Replanner
@@ -172,8 +172,8 @@ class _Visitor:
         catalog = self._instance().catalog
         return catalog.spots[catalog.index[stop.poi]]
 
-    def _instance(self) -> Instance:
-        return cast(Instance, self._replanner.instance(self._wishes.region))
+    def _instance(self) -> RegionSnapshot:
+        return cast(RegionSnapshot, self._replanner.instance(self._wishes.region))
 
     def _latest_plan(self) -> Itinerary:
         return cast(Itinerary, self._replanner.itinerary(self._wishes.region, self._wishes.tour))

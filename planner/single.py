@@ -28,7 +28,7 @@ def region_state(events: Iterable[Event], region: str, now: float) -> RegionStat
     for event in events:
         is_known = event.time <= now or isinstance(event, RegionEvent | PoiEvent | TravelEvent | StreetsEvent)
         if event.region == region and isinstance(event, RegionalEvent) and is_known:
-            state.check_room(event)
+            state.check_poi_limit(event)
             state.apply(event)
     return state
 

@@ -6,7 +6,7 @@ from ..models.arrays import Ints
 from ..models.itinerary import Itinerary
 from ..models.language.catalogs import check_catalogs
 from ..models.region.forecast.crowd import NOBODY, Crowd
-from ..models.region.snapshot import Instance
+from ..models.region.snapshot import RegionSnapshot
 from ..models.region.state import RegionState, TourState
 from .compile import worth
 from .compile.routes import route_of
@@ -29,6 +29,7 @@ from .rollouts import simulation as rollouts
 from .rollouts import wait_value as patience
 from .search import engine
 from .settings import PlannerSettings
+from .streets.routing.loading import load_streets
 from .tour.plan import Plan, is_later
 from .tour.progress import Standing, standing_of
 from .tour.record import AT_RISK, Told, recall
@@ -56,12 +57,12 @@ class TourPlanner:
         patience.warm_up()
         rollouts.warm_up()
 
-    def instance(self, region: RegionState, now: float, crowd: Crowd = NOBODY) -> Instance | None:
+    def snapshot(self, region: RegionState, now: float, crowd: Crowd = NOBODY) -> RegionSnapshot | None:
         """None until the region has had its `region` event."""
-        return None if region.region is None else Instance(region, now, self.settings.forecast, crowd)
+        return region.snapshot(now, self.settings.forecast, crowd, load_streets)
 
     def revise(
-        self, instance: Instance, tour: TourState, told: Told | None, effort: Effort = Effort.IMPROVE
+        self, instance: RegionSnapshot, tour: TourState, told: Told | None, effort: Effort = Effort.IMPROVE
     ) -> Outcome:
         settings, last = self.settings, told.plan if told else None
 
@@ -97,17 +98,21 @@ class TourPlanner:
         return Outcome(told, itinerary, _track(layout, route, told))
 
     def replan(
-        self, instance: Instance, tour: TourState, previous: Itinerary | None, effort: Effort = Effort.IMPROVE
+        self,
+        instance: RegionSnapshot,
+        tour: TourState,
+        previous: Itinerary | None,
+        effort: Effort = Effort.IMPROVE,
     ) -> Itinerary | None:
         """`revise`, for a caller that keeps nothing but the last itinerary."""
         return self.revise(instance, tour, previous and recall(previous), effort).itinerary
 
     def first_itinerary(self, region: RegionState, tour: TourState, now: float) -> Itinerary | None:
         """Plans a tour that has had no itinerary. None if its region, start or end is unknown."""
-        instance = self.instance(region, now)
+        instance = self.snapshot(region, now)
         return None if instance is None else self.revise(instance, tour, None).itinerary
 
-    def follow(self, instance: Instance, tour: TourState, told: Told, track: Track) -> Track | None:
+    def follow(self, instance: RegionSnapshot, tour: TourState, told: Told, track: Track) -> Track | None:
         """A plan's track after a `position` report, for the screen. None if the planner has to look."""
         standing = standing_of(instance, tour, told.plan)
         return standing and followed(track, standing, told.plan)

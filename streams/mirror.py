@@ -18,7 +18,6 @@ class RegionMirror:
     def __init__(self, region: str) -> None:
         self.state = RegionState(region)
         self.received = 0.0  # when Kafka got the latest change
-        self.readers = 0  # threads; while there are any, a change goes to a copy of the state
         self._latest_event = 0.0
         self._born: bytes | None = None
         self._version = b"0"
@@ -39,8 +38,6 @@ class RegionMirror:
         self._born, self._version, self._latest_event = born, version, float(latest or 0)
         self.received = float(received or 0)
         is_tidied = len(events) < _PAGE and self.now(clock) > self._tidied_at + HOUR
-        if self.readers and (events or is_tidied):
-            self.state = self.state.copy()
         for stored in events:
             self.state.apply(cast(RegionalEvent, unpack(stored)))
         if is_tidied:

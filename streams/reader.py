@@ -1,9 +1,10 @@
 """Reads the regions and tours that the workers keep in Redis. It never writes."""
 
 import asyncio
-from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
+
+from cachetools import LRUCache
 
 from ..models.events.time_jumps import TimeExtent
 from ..models.itinerary import itinerary_key
@@ -18,7 +19,9 @@ _MOST_MIRRORS = 64
 
 
 class StoredRegion(NamedTuple):
-    state: RegionState  # the reader's own copy, which a later call may change: use it before any await
+    state: (
+        RegionState  # the reader's own copy, which a later call may change: take a snapshot before any await
+    )
     now: float  # the region's time, by the workers' clock
 
 
@@ -27,7 +30,7 @@ class StateReader:
 
     def __init__(self, connection: Connection) -> None:
         self._database = Database(connection)
-        self._mirrors: OrderedDict[str, RegionMirror] = OrderedDict()
+        self._mirrors: LRUCache[str, RegionMirror] = LRUCache(_MOST_MIRRORS)
         self._refreshing = asyncio.Lock()
 
     async def clock(self) -> Clock | None:
@@ -53,8 +56,6 @@ class StateReader:
             if mirror.state.region is None:
                 return None
             self._mirrors[region] = mirror
-            if len(self._mirrors) > _MOST_MIRRORS:
-                self._mirrors.popitem(last=False)
             return StoredRegion(mirror.state, mirror.now(clock))
 
     async def ledger(self, region: str) -> StoredLedger:

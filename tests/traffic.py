@@ -132,8 +132,8 @@ class Traffic:
     def _verify_no_event_is_lost(self):
         (region, tours), (stored, stored_tours) = self._expected(), asyncio.run(self._stored())
         assert stored and all(stored_tours.values())
-        for shelf in ("pois", "statuses", "readings"):
-            assert getattr(stored.state, shelf) == getattr(region, shelf)
+        for table in ("pois", "statuses", "readings"):
+            assert getattr(stored.state, table) == getattr(region, table)
         for name, tour in tours.items():
             assert (stored_tours[name].state.wishes, stored_tours[name].state.reports) == (
                 tour.wishes,
@@ -145,7 +145,7 @@ class Traffic:
         (region, tours), (_, stored), planner = self._expected(), asyncio.run(self._stored()), TourPlanner()
         latest = self.cluster.latest()
         assert sorted(latest) == sorted(TOURS)
-        instance = planner.instance(region, max(parse_event(event).time for event in self.town.events))
+        instance = planner.snapshot(region, max(parse_event(event).time for event in self.town.events))
         for name, plan in latest.items():
             check_itinerary(self.town.events, plan, reasons=False)
             published = Itinerary.from_json(json.dumps(plan))

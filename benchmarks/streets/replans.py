@@ -37,7 +37,7 @@ class Desk:
     def take(self, name: str, event: Json) -> Itinerary:
         (self.tour if "tour" in event else self.region).apply(parse_event(event))
         began = time.process_time()
-        instance = self.planner.instance(self.region, event["time"])
+        instance = self.planner.snapshot(self.region, event["time"])
         self.told, itinerary, _ = self.planner.revise(instance, self.tour, self.told)
         self.times[name].append(time.process_time() - began)
         self.plan = itinerary or self.plan

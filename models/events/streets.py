@@ -1,5 +1,6 @@
 """Defines the events that carry a region's streets and timetables, and live updates of transit trips."""
 
+from collections.abc import Iterable
 from datetime import date as Date
 from typing import Annotated
 
@@ -25,6 +26,15 @@ class StreetsEvent(BaseEvent, kw_only=True, frozen=True, tag="streets"):
     def __post_init__(self) -> None:
         if self.part >= max(1, self.parts):
             raise ValueError("`part` counts from 0, and must be below `parts`")
+
+
+def whole_set(events: Iterable[StreetsEvent]) -> list[StreetsEvent] | None:
+    """Returns the parts that belong with the first one, in order, or None while some are missing."""
+    parts = {event.part: event for event in events}
+    if (first := parts.get(0)) is None:
+        return None
+    found = [parts[n] for n in range(first.parts) if n in parts and parts[n].digest == first.digest]
+    return found if len(found) == first.parts else None
 
 
 class StopUpdate(Struct, kw_only=True, frozen=True, omit_defaults=True, forbid_unknown_fields=True):

@@ -32,12 +32,11 @@ def subject(event: Event) -> str:
     """
     match event:
         case QueueEvent():
-            is_known = event.wait_minutes is not None and not event.is_code
-            slot = int(event.time % _memory(event) // READING_SLOT) if is_known else "unknown"
+            slot = reading_slot(event)
             # Format 1 had a shorter ring under "queue/". Its readings stay there until they expire.
-            standby = "wait" if is_known else "queue"
+            standby = "wait" if slot is not None else "queue"
             kind = standby if event.line == STANDBY else f"line/{_digest(event.line.encode())}"
-            return f"{kind}/{slot}/{event.poi}"
+            return f"{kind}/{'unknown' if slot is None else slot}/{event.poi}"
         case AvailabilityEvent(hold=True):
             return f"status/hold/{event.poi}"
         case AvailabilityEvent():
@@ -74,6 +73,13 @@ def subject(event: Event) -> str:
             return f"{event.action}-in/{int(event.time % DAY // MINUTE)}/{event.poi}"
 
 
+def reading_slot(reading: QueueEvent) -> int | None:
+    """The reading's half hour in its line's ring of days. None if it gives no wait."""
+    if reading.wait_minutes is None or reading.is_code:
+        return None
+    return int(reading.time % line_memory(reading.line) // READING_SLOT)
+
+
 def format_1_subject(event: Event) -> str:
     """Returns the key under which Redis format 1 stored the event. Such entries are still read."""
     match event:
@@ -102,7 +108,7 @@ def expiry(event: Event) -> float | None:
     """Returns the region's time after which the event can be dropped; for a `tour`, the whole tour can."""
     match event:
         case QueueEvent():
-            return event.time + _memory(event)
+            return event.time + line_memory(event.line)
         case WeatherEvent():
             return event.until.seconds + KEPT_AFTER_END
         case AvailabilityEvent() if event.from_:
@@ -116,8 +122,9 @@ def expiry(event: Event) -> float | None:
             return None
 
 
-def _memory(reading: QueueEvent) -> float:
-    return READING_MEMORY if reading.line == STANDBY else _OTHER_LINES_MEMORY
+def line_memory(line: str) -> float:
+    """The seconds for which a line's readings are kept."""
+    return READING_MEMORY if line == STANDBY else _OTHER_LINES_MEMORY
 
 
 def _digest(content: bytes) -> str:

@@ -1,22 +1,28 @@
 """A region's POIs as arrays, in the order of their ids."""
 
+from collections.abc import Mapping
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ...planner.streets.routing.loading import RegionStreets
-from ..events.regional import RegionEvent
-from .state import RegionState
+from ..events.regional import PoiEvent, RegionEvent, TravelEvent
+from .streets import StreetMap
 from .travel import Network, Spot
 
 
 class Catalog:
     """Removed POIs stay in, unlisted: a visitor may stand at one, or have been there."""
 
-    def __init__(self, state: RegionState, region: RegionEvent) -> None:
+    def __init__(
+        self,
+        region: RegionEvent,
+        pois: Mapping[str, PoiEvent],
+        travel: Mapping[str, Mapping[str, TravelEvent]],
+        street_map: StreetMap | None,
+    ) -> None:
         self.region = region
         self.zone = ZoneInfo(region.timezone)
-        self.pois = [state.pois[poi] for poi in sorted(state.pois)]
+        self.pois = [pois[poi] for poi in sorted(pois)]
         self.index = {poi.poi: number for number, poi in enumerate(self.pois)}
         self.names = [poi.name or poi.poi for poi in self.pois]
         self.spots = [Spot(poi.lat, poi.lon, number) for number, poi in enumerate(self.pois)]
@@ -30,6 +36,6 @@ class Catalog:
         for number, poi in enumerate(self.pois):
             for tag in set(map(str.casefold, poi.tags)):
                 self.tagged.setdefault(tag, []).append(number)
-        rows = {origin: shelf.values() for origin, shelf in state.travel.items()}
-        self.streets = RegionStreets.of(state, region, self.pois)
+        rows = {origin: events.values() for origin, events in travel.items()}
+        self.streets = street_map.between(self.pois) if street_map else None
         self.network = Network(region, self.pois, self.index, rows, self.streets)

@@ -1,66 +1,125 @@
-"""The probabilistic instance: a region at one time, with what is likely to come."""
+"""A region at one version and one time: all that planning reads of it."""
 
 import math
-from collections.abc import Sequence
-from datetime import datetime
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
-from msgspec import Struct
-
-from ..times import DAY, HOUR, local_datetime, midnight
-from .forecast.conditions import Conditions
+from ..events.regional import PoiEvent
+from ..events.streets import StreetsEvent, TripEvent
+from ..times import DAY, HOUR
+from .catalog import Catalog
+from .forecast.access import Access
+from .forecast.access_cache import AccessCache
 from .forecast.crowd import NOBODY, Crowd
+from .forecast.inputs import ForecastInputs
 from .forecast.settings import ForecastSettings
+from .forecast.summaries import Summariser
 from .forecast.tables import Forecast
-from .forecast.windows import showtimes
-from .state import RegionState
+from .forecast.waits import Queues
+from .forecast.weather import Weather
+from .frozen_state import FrozenState
+from .outlook import PoiOutlook, outlook_of
+from .parts import LatestParts, Part
+from .streets import LoadStreets, StreetMap
 
 SHARED_UP_TO = 200  # POIs; the tours of a region this small share one forecast of them all
-_HALF_HOUR, _OUTLOOK = 1800, 8 * HOUR
 
 
-class HalfHour(Struct, frozen=True):
-    time: datetime
-    wait_minutes: float  # on joining then
-    arrivals: int  # of retour's own visitors, the people who join within the half hour
+class _ReusedParts(NamedTuple):
+    """Those that may outlive a snapshot."""
+
+    catalog: Part[Catalog]
+    weather: Part[Weather]
+    summariser: Part[Summariser]
+    access: Part[AccessCache]
+    disruptions: Part[Any]
 
 
-class PoiOutlook(Struct, kw_only=True, frozen=True):
-    """A POI as it stands now."""
+def take_snapshot(
+    state: FrozenState,
+    latest: LatestParts,
+    now: float,
+    settings: ForecastSettings | None,
+    crowd: Crowd | None,
+    load_streets: LoadStreets | None,
+) -> "RegionSnapshot":
+    """Each part is taken over from the last snapshot if the inputs that are listed here are the same."""
+    region, hour, settings = state.region, now // HOUR * HOUR, settings or ForecastSettings()
+    street_map = latest.part(
+        _street_map, load_streets, state.streets, state.id, region.timezone, region.speed_kmh
+    )
+    catalog = latest.part(Catalog, region, state.pois, state.travel, street_map)
+    parts = _ReusedParts(
+        catalog,
+        latest.part(Weather, state.weather, ZoneInfo(region.timezone), hour, settings),
+        latest.part(Summariser, catalog, hour, settings),
+        latest.part(AccessCache, catalog),
+        latest.part(_disruptions, street_map, state.trips),
+    )
+    return RegionSnapshot(state, parts, now, settings, crowd or NOBODY)
 
-    poi: str
-    name: str
-    lat: float
-    lon: float
-    status: Literal["open", "closed", "down"]
-    wait_minutes: float
-    probability: float
-    score: float
-    tags: tuple[str, ...]
-    outdoor: bool
-    visit_minutes: float
-    price: float
-    opening_hours: str | None
-    opens_at: datetime | None = None  # if it is closed, and opens today within eight hours
-    hours_today: tuple[tuple[datetime, datetime], ...] | None = None  # those to come; None if it never shuts
-    shows_today: tuple[datetime, ...] = ()  # likewise
-    posted_wait_minutes: float | None = None  # the latest reading, while it is fresh
-    capacity_per_hour: float | None = None  # given or estimated
-    forecast: tuple[HalfHour, ...] = ()  # while it is open, if it has a queue
+
+def _street_map(
+    load: LoadStreets | None,
+    parts: Sequence[StreetsEvent] | None,
+    region: str,
+    timezone: str,
+    speed_kmh: float,
+) -> StreetMap | None:
+    return None if load is None or parts is None else load(parts, region, timezone, speed_kmh)
 
 
-class Instance(Conditions):
-    """Built once for a change of the region or of the time, and shared between its tours."""
+def _disruptions(street_map: StreetMap | None, trips: Mapping[str, TripEvent]) -> Any:
+    return street_map and street_map.disruptions(trips.values())
+
+
+class RegionSnapshot:
+    """It never changes, so threads may share it. Each part is built by the first of them that needs it."""
 
     def __init__(
-        self, state: RegionState, now: float, settings: ForecastSettings | None = None, crowd: Crowd = NOBODY
+        self, state: FrozenState, parts: _ReusedParts, now: float, settings: ForecastSettings, crowd: Crowd
     ) -> None:
-        super().__init__(state, now, settings, crowd)
-        self._forecasts: dict[tuple[float, float], Forecast] = {}
+        self.state, self.now, self.settings, self.crowd = state, now, settings, crowd
+        self.version, self.region, self.zone = state.version, state.region, ZoneInfo(state.region.timezone)
+        self._parts = parts
+        self._queues = Part(Queues, state, parts.catalog, parts.summariser, now, settings, crowd)
+        self._inputs = Part(
+            ForecastInputs, state, now, settings, parts.catalog, self._queues, parts.weather, parts.access
+        )
+        self._forecasts: dict[tuple[float, float], Part[Forecast]] = {}
         self._closed: dict[str, bool] = {}
 
-    def among(self, crowd: Crowd) -> "Instance":
-        return Instance(self.state, self.now, self.settings, crowd)
+    @property
+    def catalog(self) -> Catalog:
+        """The same object for as long as the catalog's events are unchanged."""
+        return self._parts.catalog.get()
+
+    @property
+    def queues(self) -> Queues:
+        return self._queues.get()
+
+    @property
+    def weather(self) -> Weather:
+        return self._parts.weather.get()
+
+    @property
+    def trips(self) -> Mapping[str, TripEvent]:
+        """By subject. The same object until a `trip` event comes or expires."""
+        return self.state.trips
+
+    @property
+    def disruptions(self) -> Any:
+        """What `trips` do to the timetable, as the streets give it. None where no streets are loaded."""
+        return self._parts.disruptions.get()
+
+    def among(self, crowd: Crowd) -> "RegionSnapshot":
+        """The same region and time with another crowd."""
+        return RegionSnapshot(self.state, self._parts, self.now, self.settings, crowd)
+
+    def access(self, poi: PoiEvent, begin: float, end: float, hours: str | None = None) -> Access:
+        """When a POI lets visitors in between two times. A visitor's own `hours` replace the POI's."""
+        return self._parts.access.get().of(poi, self.state.statuses, self.now, begin, end, hours)
 
     def span(self, begin: float, end: float) -> tuple[float, float]:
         """One of a few stretches of time that covers the given one, so that tours can share it."""
@@ -72,10 +131,12 @@ class Instance(Conditions):
         """A forecast that holds these POIs of the catalog, and their rows in it."""
         span, pois = self.span(begin, end), self.catalog.pois
         if len(pois) > SHARED_UP_TO:
-            return Forecast(self, [pois[number] for number in numbers], *span), range(len(numbers))
-        if span not in self._forecasts:
-            self._forecasts[span] = Forecast(self, pois, *span)
-        return self._forecasts[span], numbers
+            own = Forecast(self._inputs.get(), [pois[number] for number in numbers], *span)
+            return own, range(len(numbers))
+        shared = self._forecasts.get(span) or self._forecasts.setdefault(
+            span, Part(Forecast, self._inputs, pois, *span)
+        )
+        return shared.get(), numbers
 
     def wait_at(self, number: int, time: float) -> float:
         """The minutes that a POI's queue takes when it is joined then."""
@@ -85,66 +146,12 @@ class Instance(Conditions):
     def is_reported_shut(self, poi: str) -> bool:
         """Whether the POI is removed, or its status says that it is closed or down now."""
         if poi not in self._closed:
-            record = self.catalog.pois[self.catalog.index[poi]] if poi in self.catalog.index else None
+            record = self.state.pois.get(poi)
             status = record and self.access(record, *self.span(self.now, self.now)).status_at(self.now)
             shut = status is not None and status.kind in ("closed", "down")
             self._closed[poi] = record is None or record.removed or shut
         return self._closed[poi]
 
     def outlook(self) -> list[PoiOutlook]:
-        pois = [poi for poi in self.catalog.pois if not poi.removed]
-        forecast = Forecast(self, pois, self.now, self.now + _OUTLOOK)
-        return [self._outlook(forecast, row) for row in range(len(pois))]
-
-    def _outlook(self, forecast: Forecast, row: int) -> PoiOutlook:
-        poi, known = forecast.pois[row], forecast.access[row]
-        is_open = any(opening.begin <= self.now < opening.end for opening in known.openings)
-        status, number = known.status_at(self.now), self.catalog.index[poi.poi]
-        capacity = self.queues.capacity.item(number)
-        tonight = midnight(self.now, self.zone, 1)
-        hours = [(opens, closes) for opens, closes in known.hours if opens < tonight and closes > self.now]
-        opens_at = next((it.begin for it in known.openings if self.now < it.begin < tonight), None)
-        shows = showtimes(poi, self.zone, self.now, tonight)
-        return PoiOutlook(
-            poi=poi.poi,
-            name=poi.name or poi.poi,
-            lat=poi.lat,
-            lon=poi.lon,
-            status="closed" if not is_open else "down" if status and status.kind == "down" else "open",
-            wait_minutes=round(float(forecast.wait[row, 0]), 1),
-            probability=round(float(forecast.chance[row, 0]), 3) if is_open else 0.0,
-            score=poi.score,
-            tags=poi.tags,
-            outdoor=poi.outdoor,
-            visit_minutes=poi.visit_minutes,
-            price=poi.price,
-            opening_hours=poi.opening_hours,
-            opens_at=None if is_open or opens_at is None else self._local(opens_at),
-            hours_today=None
-            if any(closes - opens > DAY for opens, closes in hours)
-            else tuple((self._local(opens), self._local(closes)) for opens, closes in hours),
-            shows_today=tuple(
-                self._local(show)
-                for show in shows
-                if self.now <= show < tonight and any(opens <= show <= closes for opens, closes in hours)
-            ),
-            posted_wait_minutes=self.queues.posted_at(number, self.now) if is_open else None,
-            capacity_per_hour=capacity if capacity > 0 else None,
-            forecast=self._half_hours(forecast, row) if capacity > 0 or poi.typical_wait else (),
-        )
-
-    def _local(self, time: float) -> datetime:
-        return local_datetime(int(time), self.zone)
-
-    def _half_hours(self, forecast: Forecast, row: int) -> tuple[HalfHour, ...]:
-        poi, openings = forecast.pois[row].poi, forecast.access[row].openings
-        first = int(self.now // _HALF_HOUR * _HALF_HOUR)
-        return tuple(
-            HalfHour(
-                self._local(time),
-                round(forecast.wait_at(row, time), 1),
-                round(self.crowd.arriving(poi, time, time + _HALF_HOUR)),
-            )
-            for time in range(first, first + int(_OUTLOOK), _HALF_HOUR)
-            if any(opening.begin < time + _HALF_HOUR and time < opening.end for opening in openings)
-        )
+        """Each listed POI's status and wait now, and its waits over the next hours."""
+        return outlook_of(self._inputs.get(), self.crowd)

@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...planner.streets.routing.loading import RegionStreets, street_km
 from ..arrays import Flags, Floats, Ints
 from ..earth import EARTH_KM, Spot, distance_km, on_sphere
 from ..events.regional import FareRule, PoiEvent, RegionEvent, TravelEvent
 from ..itinerary import Mode
 from .cut_vertices import past_piers
 from .given_legs import GivenLegs
+from .streets import RegionStreets
 
 _DENSE_UP_TO = 600  # POIs; a region this small keeps whole matrices
 _ISLANDS_UP_TO = 200  # POIs; the search for them takes cubic time at worst
 _SAME_SPOT_KM = 0.01
 _ROWS_AT_ONCE = 256
-_FEW_SPOTS, _SPOTS_KEPT = 3, 64
+_FEW_SPOTS, _SPOTS_KEPT, _HOMES_KEPT = 3, 64, 64
 
 
 class Legs(NamedTuple):
@@ -83,7 +83,19 @@ def _km_from(points: Floats, spot: Spot) -> Floats:
     return _between(np.array([on_sphere(spot.lat, spot.lon)]), points)[0]
 
 
+def _with_islands(
+    region: RegionEvent, given: GivenLegs | None, km: Floats | None, home: int
+) -> Floats | None:
+    """The minutes between all POIs for a tour that is based at one, if there are islands."""
+    if home < 0 or given is None or km is None or len(km) > _ISLANDS_UP_TO:
+        return None
+    minutes, walked = given.among(np.arange(len(km))), km * (region.detour / region.speed_kmh * 60)
+    return past_piers(np.where(np.isnan(minutes), walked, minutes), home)
+
+
 class Network:
+    """A catalog's legs: by `travel` events where they give one, else by streets or by straight lines."""
+
     def __init__(
         self,
         region: RegionEvent,
@@ -100,7 +112,7 @@ class Network:
         # A region's tours have their gates and hotels in common.
         self._km_from = lru_cache(_SPOTS_KEPT)(partial(_km_from, self._points))
         self._given = GivenLegs(index, rows, size <= _DENSE_UP_TO) if rows.keys() & index.keys() else None
-        self._islands: dict[int, Floats | None] = {}
+        self._with_islands = lru_cache(_HOMES_KEPT)(partial(_with_islands, region, self._given, self._km))
 
     def km_from(self, spot: Spot) -> Floats:
         """Great-circle distances to every POI."""
@@ -141,13 +153,10 @@ class Network:
                 km[a, b] = 0 if origin == destination else distance_km(origin, destination)
         pace = speed or region.speed_kmh
         road, detour = km, region.detour
-        if estimates := self._streets and self._streets.estimates:
+        if (streets := self._streets) and streets.estimates:
             sights = [(self._pois[number].lat, self._pois[number].lon, number) for number in pois.tolist()]
-            road, detour = (
-                street_km(estimates, [first, *sights, *rest], slice(1, count + 1), km * detour),
-                1.0,
-            )
-            walk = walk or estimates.streets.timetable is not None  # its rides take the place of the rule's
+            road, detour = streets.km([first, *sights, *rest], slice(1, count + 1), km * detour), 1.0
+            walk = walk or streets.has_timetable  # its rides take the place of the rule's
         legs = Legs(road * (detour / pace * 60), km_a_minute=pace / 60)
         if (rule := region.fare) and not walk:
             road = road * detour
@@ -169,14 +178,3 @@ class Network:
             sealed = (loose[:, None] & no_way_in[numbers]) | (no_way_out[numbers, None] & loose)
             legs.minutes[sealed & apart] = math.inf
         return legs
-
-    def _with_islands(self, home: int) -> Floats | None:
-        """The minutes between all POIs for a tour that is based at one, if there are islands."""
-        given, km, size = self._given, self._km, len(self._points)
-        if home < 0 or given is None or km is None or size > _ISLANDS_UP_TO:
-            return None
-        if home not in self._islands:
-            minutes = given.among(np.arange(size))
-            walked = km * (self._region.detour / self._region.speed_kmh * 60)
-            self._islands[home] = past_piers(np.where(np.isnan(minutes), walked, minutes), home)
-        return self._islands[home]

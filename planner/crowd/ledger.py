@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from ...models.region.forecast.crowd import NOBODY, TICK, TICKS, Crowd, Sums, arrivals_from, origin_at
 from ...models.region.forecast.settings import ForecastSettings
 from ...models.region.forecast.timings import Timing, Timings
-from ...models.region.snapshot import Instance
+from ...models.region.snapshot import RegionSnapshot
 from ...models.region.state import RegionState
 from ...models.times import HOUR, MINUTE
 from ..tour.plan import Plan, Visit
@@ -124,15 +124,10 @@ class Ledger:
 
 def slowest_queue(state: RegionState, settings: ForecastSettings) -> float | None:
     """The least capacity, in people an hour. None in a region without queues."""
-
-    def least_given() -> float | None:
-        return min(filter(None, (poi.capacity_per_hour for poi in state.pois.values())), default=None)
-
-    given = state.derived("slowest queue", state.changes["catalog"], least_given)
-    return given or (settings.capacity_per_hour if state.readings else None)
+    return state.least_capacity() or (settings.capacity_per_hour if state.readings else None)
 
 
-def without(instance: Instance, own: Entry) -> Instance:
+def without(instance: RegionSnapshot, own: Entry) -> RegionSnapshot:
     """The region as one large party meets it: not behind its own plan, but behind those who are nearly there.
 
     The forecast's steps are longer than a walk, and would show only a part of such a party.

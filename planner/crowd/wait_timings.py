@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 from ...models.events.regional import STANDBY
 from ...models.region.forecast.timings import KEPT, Timing, is_credible
-from ...models.region.snapshot import Instance
+from ...models.region.snapshot import RegionSnapshot
 from ...models.region.state import TourState
 from ...models.times import MINUTE
 from ..tour.plan import Plan
 
 
-def timings_of(instance: Instance, tour: TourState, last: Plan | None, plan: Plan) -> list[Timing]:
+def timings_of(instance: RegionSnapshot, tour: TourState, last: Plan | None, plan: Plan) -> list[Timing]:
     """Of the stops that have been begun or done since `last`. One that is under way has no real wait yet."""
     if plan.progress_time is None or (last and last.progress_time == plan.progress_time):
         return []

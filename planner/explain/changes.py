@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from ...models.itinerary import Change, ChangeReason
 from ...models.language.voice import Voice, template
-from ...models.region.snapshot import Instance
+from ...models.region.snapshot import RegionSnapshot
 from ...models.times import MINUTE
 from ..compile.nodes import Nodes
 from ..tour.plan import Plan, Visit, by_key, is_later
@@ -174,7 +174,7 @@ def _wait_now_expected(news: _News, visit: Visit, number: int) -> float:
     return news.standing.instance.wait_at(number, time)
 
 
-def _bad_spell(instance: Instance, visit: Visit) -> str | None:
+def _bad_spell(instance: RegionSnapshot, visit: Visit) -> str | None:
     spell = instance.weather.worst(visit.start, visit.leave)
     return spell.cause if spell and spell.chance < _BAD_WEATHER else None
 

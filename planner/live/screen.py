@@ -10,8 +10,7 @@ import numpy as np
 
 from ...models.arrays import Floats, Ints
 from ...models.events.regional import STANDBY
-from ...models.region.forecast.visitor_access import own_access
-from ...models.region.snapshot import SHARED_UP_TO, Instance
+from ...models.region.snapshot import SHARED_UP_TO, RegionSnapshot
 from ...models.times import DAY, HOUR, MINUTE
 from ..compile.legs import OVERDUE_AFTER
 from ..compile.windows import joined, packed
@@ -49,7 +48,7 @@ class _Tables(NamedTuple):
 
 
 class Screen:
-    def __init__(self, instance: Instance, settings: PlannerSettings) -> None:
+    def __init__(self, instance: RegionSnapshot, settings: PlannerSettings) -> None:
         self.instance, self._settings = instance, settings
         self._tables: dict[Passes | None, tuple[_Tables, Mapping[int, str]]] = {}
 
@@ -101,7 +100,7 @@ def warm_up() -> None:
 
 
 def _tables(
-    instance: Instance, numbers: list[int], last: float, passes: Passes | None
+    instance: RegionSnapshot, numbers: list[int], last: float, passes: Passes | None
 ) -> tuple[_Tables, Mapping[int, str]]:
     """With them, the line to join at each POI where that is not the standby line."""
     catalog, now, hours = instance.catalog, instance.now, dict(passes.hours if passes else ())
@@ -122,8 +121,7 @@ def _tables(
     node_of, span = np.full(len(catalog.pois), -1), instance.span(now, last)
     node_of[numbers] = 2 * np.arange(len(numbers))
     access = [
-        own_access(instance, poi, hours[poi.poi], *span) if poi.poi in hours else instance.access(poi, *span)
-        for poi in map(catalog.pois.__getitem__, numbers)
+        instance.access(poi, *span, hours.get(poi.poi)) for poi in map(catalog.pois.__getitem__, numbers)
     ]
     openings = joined([packed(each.openings) for each in access])
     line_at = {

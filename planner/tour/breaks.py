@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from ...models.region.snapshot import Instance
+from ...models.region.snapshot import RegionSnapshot
 from ...models.times import MINUTE
 from .plan import LONG_VISIT_MINUTES, Pause, Plan, Visit
 from .reports import Stay
@@ -64,7 +64,7 @@ def split_breaks(
 
 
 def with_break_inside(
-    instance: Instance, agenda: Agenda, visit: Visit, last: Plan | None
+    instance: RegionSnapshot, agenda: Agenda, visit: Visit, last: Plan | None
 ) -> tuple[Visit, Sequence[Pause]]:
     """A long visit that is under way takes in a break that cannot wait for its end. Gives all the breaks."""
     pauses, number = last.pauses if last else (), agenda.catalog.index.get(visit.poi)

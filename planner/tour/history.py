@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ...models.region.snapshot import Instance
+from ...models.region.snapshot import RegionSnapshot
 from ...models.region.travel import distance_km
 from .breaks import meal_of
 from .plan import Pause, Plan, Visit
@@ -35,7 +35,7 @@ def followed_history(last: Plan, now: float) -> History:
 
 
 def reported_history(
-    instance: Instance, agenda: Agenda, reports: list[Report], last: Plan | None, since: float
+    instance: RegionSnapshot, agenda: Agenda, reports: list[Report], last: Plan | None, since: float
 ) -> History:
     """A visit that began before `since` is over, reported or not."""
     pois, past = agenda.catalog.pois, _settled(agenda, reports, last) if last else []
@@ -74,7 +74,12 @@ def _claim(visits: list[Visit], poi: str, stay: Stay | None = None) -> Visit | N
 
 
 def _as_reported(
-    instance: Instance, agenda: Agenda, stay: Stay, visit: Visit, past: list[Visit], before: Visit | None
+    instance: RegionSnapshot,
+    agenda: Agenda,
+    stay: Stay,
+    visit: Visit,
+    past: list[Visit],
+    before: Visit | None,
 ) -> Visit:
     arrived = stay.arrived
     if arrived is None:
@@ -86,7 +91,7 @@ def _as_reported(
     return replace(entered, reserved=True, line=None) if stay.arrived is None and visit.reserved else entered
 
 
-def _is_given_up(instance: Instance, stay: Stay, visit: Visit) -> bool:
+def _is_given_up(instance: RegionSnapshot, stay: Stay, visit: Visit) -> bool:
     """Whether the visitor was seen elsewhere so soon that they cannot have got to the head of the queue."""
     if stay.is_exact or stay.left >= visit.start:
         return False

@@ -7,7 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ...models.journeys import Way
-from ...models.region.snapshot import Instance
+from ...models.region.snapshot import RegionSnapshot
 from ...models.region.state import TourState
 from ...models.region.travel import Spot
 from ...models.times import MINUTE
@@ -35,7 +35,7 @@ class Walk(Struct, frozen=True, gc=False):
 
 
 class Standing(Struct, kw_only=True, frozen=True, gc=False):
-    instance: Instance
+    instance: RegionSnapshot
     agenda: Agenda
 
     # What lies behind.
@@ -80,7 +80,7 @@ class Standing(Struct, kw_only=True, frozen=True, gc=False):
         return visit.arrive in self.given_up or self.agenda.catalog.index.get(visit.poi) in self.abandoned
 
 
-def standing_of(instance: Instance, tour: TourState, last: Plan | None) -> Standing | None:
+def standing_of(instance: RegionSnapshot, tour: TourState, last: Plan | None) -> Standing | None:
     """None while the tour cannot be planned yet."""
     now, catalog = instance.now, instance.catalog
     if (agenda := agenda_of(tour, catalog)) is None:

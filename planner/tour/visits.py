@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from ...models.events.regional import STANDBY
 from ...models.region.catalog import Catalog
 from ...models.region.forecast.tables import Forecast
-from ...models.region.snapshot import Instance
+from ...models.region.snapshot import RegionSnapshot
 from ...models.region.travel import Leg, Spot
 from ...models.terms import State
 from ...models.times import MINUTE
@@ -23,7 +23,7 @@ def spot_of(visit: Visit, catalog: Catalog) -> Spot:
 
 
 def begun(
-    instance: Instance,
+    instance: RegionSnapshot,
     agenda: Agenda,
     visit: Visit,
     arrived: float,

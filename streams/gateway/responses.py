@@ -7,7 +7,7 @@ import msgspec
 from aiohttp import web
 from msgspec import Struct
 
-from ...models.region.snapshot import PoiOutlook
+from ...models.region.outlook import PoiOutlook
 
 Role = Literal["operator", "visitor", "invited"]
 

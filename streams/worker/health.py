@@ -8,6 +8,7 @@ from contextlib import suppress
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
+from ...models.region.state import RegionState
 from ..clients.async_redis import REDIS_FAULTS
 from . import metrics
 from .audit import LogAudit
@@ -95,8 +96,16 @@ class HealthMonitor:
         self._planning.measure()
         metrics.FEED_AGE.clear()
         for region, roster in rosters.items():
-            state = roster.mirror.state
-            feeds = {"queues": state.readings.values(), "availability": state.statuses.values()}
-            for feed, tables in (feeds | {"weather": [state.weather]}).items():
-                if latest := max((event.time for table in tables for event in table.values()), default=None):
+            for feed, latest in _last_heard(roster.mirror.state).items():
+                if latest:
                     metrics.FEED_AGE.labels(region, feed).set(roster.now - latest)
+
+
+def _last_heard(state: RegionState) -> dict[str, float]:
+    """The time of each feed's latest event, or 0."""
+    statuses = (event for events in state.statuses.values() for event in events.values())
+    return {
+        "queues": max((max(readings.times) for readings in state.readings.values()), default=0),
+        "availability": max((event.time for event in statuses), default=0),
+        "weather": max((event.time for event in state.weather.values()), default=0),
+    }

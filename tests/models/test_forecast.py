@@ -6,7 +6,6 @@ import pytest
 from town import Events
 
 from retour.models.events import parse_event
-from retour.models.region.snapshot import Instance
 from retour.models.region.state import RegionState
 from retour.models.times import HOUR, instant
 
@@ -18,16 +17,16 @@ class Region(Events):
 
     def outlook(self, poi, now, hours_ahead):
         """The wait and the chance."""
-        instance = Instance(self.state, instant(self.at(now)))
-        forecast, (row,) = instance.forecast(
-            [instance.catalog.index[poi]], instance.now, instance.now + 12 * HOUR
+        snapshot = self.state.snapshot(instant(self.at(now)))
+        forecast, (row,) = snapshot.forecast(
+            [snapshot.catalog.index[poi]], snapshot.now, snapshot.now + 12 * HOUR
         )
         column = round(hours_ahead * 6)
         return forecast.wait[row, column], forecast.chance[row, column]
 
     def forecast(self, now):
-        instance = Instance(self.state, instant(self.at(now)))
-        return instance.forecast([0], instance.now, instance.now + 12 * HOUR)[0]
+        snapshot = self.state.snapshot(instant(self.at(now)))
+        return snapshot.forecast([0], snapshot.now, snapshot.now + 12 * HOUR)[0]
 
     def wait(self, *when):
         return self.outlook(*when)[0]
@@ -148,10 +147,10 @@ def test_a_reading_redoes_its_own_poi_alone():
     for poi in "ab":
         region.poi(poi)
         region.queue("10:00", poi, 5)
-    before = Instance(region.state, instant(region.at("10:01")))
+    before = region.state.snapshot(instant(region.at("10:01")))
     was = [before.queues.of(poi) for poi in before.catalog.pois]
     region.queue("10:02", "a", 50)
-    after = Instance(region.state, instant(region.at("10:03")))
+    after = region.state.snapshot(instant(region.at("10:03")))
     assert [after.queues.of(poi) is old for poi, old in zip(after.catalog.pois, was, strict=True)] == [
         False,
         True,

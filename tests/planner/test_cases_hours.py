@@ -64,8 +64,8 @@ def test_each_line_keeps_its_own_readings():
     state = RegionState("r")
     for line in ("standby", "Single Rider", "express"):
         assert state.apply(parse_event(READING | {"line": line}))
-    assert [event.line for event in state.readings["p"].values()] == ["standby"]
-    assert [event.line for event in state.lines["p"].values()] == ["single_rider", "express"]
+    assert len(state.readings["p"]) == 1
+    assert {line: len(own) for (_, line), own in state.lines.items()} == {"single_rider": 1, "express": 1}
     state.forget(READING["time"] + 9 * 86400)
     assert state.lines == {}
 

@@ -38,7 +38,7 @@ class Screened(Events):
             self.track = None
 
     def screen(self, now):
-        self.instance = self.planner.instance(self.state, instant(self.at(now)))
+        self.instance = self.planner.snapshot(self.state, instant(self.at(now)))
         if self.has_moved and self.track:
             self.track = self.planner.follow(self.instance, self.visitor, self.told, self.track)
         self.has_moved = False

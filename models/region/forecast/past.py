@@ -1,6 +1,6 @@
 """What each queue did on earlier days, from a little before this hour of the day."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from datetime import datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -31,10 +31,10 @@ class Days(NamedTuple):
 class Past:
     """Column k is the time of day of `origin + k * STEP`. Each POI is worked out when it is first needed."""
 
-    def __init__(self, series: dict[int, Series], watched: Set[int], hour: float, zone: ZoneInfo) -> None:
-        """`watched` are the POIs whose closures are to be learnt from the gaps in their readings."""
+    def __init__(self, series: Mapping[int, Series], watched: Set[int], hour: float, zone: ZoneInfo) -> None:
+        """`series` end before `hour`. The closures of the `watched` POIs are learnt from the gaps in them."""
         self.origin = hour - BEFORE
-        self._series, self.watched, self._hour = series, watched, hour
+        self._series, self.watched = series, watched
         local = datetime.fromtimestamp(hour, zone)
         starts = [(local - timedelta(days)).timestamp() for days in range(1, PAST_DAYS + 1)]
         self._times = np.add.outer(starts, np.arange(-BEFORE, AFTER, STEP))
@@ -42,7 +42,7 @@ class Past:
         self._slots = self._slot_of(self._times)
         read = np.zeros(int(READING_MEMORY / READING_SLOT) + 2)
         for times, _ in series.values():
-            read[self._slot_of(times[times < hour])] += 1
+            read[self._slot_of(times)] += 1
         self._is_fed = (read >= max(2, _FEED_IS_UP * np.quantile(read, 0.9)))[self._slots]
         self._own: dict[int, Days] = {}
         self._last: tuple[Sequence[int], Days] | None = None
@@ -59,7 +59,7 @@ class Past:
 
     def _days_of(self, number: int) -> Days:
         times, waits = self._series.get(number) or (np.zeros(0), np.zeros(0))
-        times, shape = times[times < self._hour], self._times.shape
+        shape = self._times.shape
         counts = np.diff(times.searchsorted(self._times[:, [0, -1]]))[:, 0]
         if not len(real := np.flatnonzero(counts >= _LEAST_READINGS)):
             return Days(np.zeros(shape, np.float32), np.zeros(shape, bool), np.zeros(PAST_DAYS, bool))

@@ -1,10 +1,12 @@
 """Some POIs' waits, chances and join windows over a stretch of time, as the search wants them."""
 
 import math
+import threading
 from collections.abc import Mapping, Sequence
 from copy import copy
 
 import numpy as np
+from cachetools import LRUCache
 from msgspec.structs import replace
 
 from ...arrays import Floats
@@ -13,10 +15,10 @@ from ...hours.periods import joined
 from ...times import MINUTE, clock_minutes
 from .access import Opening, outside
 from .chances import LEAST_CHANCE, chance_table
-from .conditions import Conditions
 from .futures import COLUMNS, MOST_QUEUES, NO_FUTURES, ON_TIME, Futures, later_closures, sampled_waits
+from .inputs import ForecastInputs
+from .other_lines import shortest_lines
 from .past import STEP
-from .visitor_access import own_access, shortest_lines
 from .windows import WaitCurve, Window, join_windows, showtimes, within
 
 SLOT_MINUTES = 10.0
@@ -29,24 +31,24 @@ _CELLS_AT_ONCE = 100_000  # the formulas make a dozen temporary tables
 class Forecast:
     """Row r is `pois[r]`; column k is for joining its queue `k * slot` minutes after `origin`."""
 
-    def __init__(self, conditions: Conditions, pois: Sequence[PoiEvent], origin: float, end: float) -> None:
+    def __init__(self, inputs: ForecastInputs, pois: Sequence[PoiEvent], origin: float, end: float) -> None:
         self.pois, self.origin, self.end = pois, origin, end
-        self._conditions = conditions
+        self._inputs = inputs
         span = (end - origin) / MINUTE
         self.slot = SLOT_MINUTES * max(1, math.ceil(len(pois) * span / SLOT_MINUTES / _MOST_CELLS))
         self.minutes: Floats = np.arange(int(span / self.slot) + 2, dtype=np.float64) * self.slot
         times: Floats = origin + self.minutes * MINUTE
-        clock = clock_minutes(times, conditions.zone)
-        self.access = [conditions.access(poi, origin, end) for poi in pois]
-        curves = [conditions.queues.of(poi).typical for poi in pois]
-        now, settings, weather = conditions.now, conditions.settings, conditions.weather
+        clock = clock_minutes(times, inputs.zone)
+        self.access = [inputs.access(poi, origin, end) for poi in pois]
+        curves = [inputs.queues.of(poi).typical for poi in pois]
+        now, settings, weather = inputs.now, inputs.settings, inputs.weather
         self.running = chance_table(pois, self.access, curves, now, times, clock, settings)
         self.wait = np.empty_like(self.running)
         self.fair = np.ones_like(self.running)  # what the weather leaves of the chance
         batch = max(1, _CELLS_AT_ONCE // len(times))
         for first in range(0, len(pois), batch):
             some = pois[first : first + batch]
-            self.wait[first : first + batch] = conditions.queues.table(some, times, clock)
+            self.wait[first : first + batch] = inputs.queues.table(some, times, clock)
             if weather.spells and (outdoors := [row for row, poi in enumerate(some, first) if poi.outdoor]):
                 starts = times + self.wait[outdoors] * MINUTE
                 visits = np.array([pois[row].visit_minutes for row in outdoors])[:, None] * MINUTE
@@ -59,29 +61,30 @@ class Forecast:
         self.chance = self.running * self.fair if weather.spells else self.running
         self.line_of: Mapping[int, str] = {}  # by row, where it is not the standby line
         self._standby = self.wait
-        self._variants: dict[object, Forecast] = {}
-        self._start_afresh()
+        self._reset_caches()
 
     def seen_with(self, lines: tuple[str, ...], hours: Mapping[str, str]) -> "Forecast":
         """The same rows for a visitor who may join other lines, or has opening hours of their own."""
         key = lines, *sorted(hours.items())
-        if (own := self._variants.get(key)) is None:
-            own, conditions = copy(self), self._conditions
-            own.wait, own.line_of = shortest_lines(conditions, self.pois, self.wait, lines)
-            own.access = [
-                own_access(conditions, poi, hours[poi.poi], self.origin, self.end)
-                if poi.poi in hours
-                else usual
-                for poi, usual in zip(self.pois, self.access, strict=True)
-            ]
-            own._variants, own._futures = {}, {} if own.line_of else self._futures
-            own._start_afresh()
-            if len(self._variants) >= _VARIANTS_KEPT:
-                self._variants.clear()
-            self._variants[key] = own
+        with self._variants_lock:
+            if (own := self._variants.get(key)) is None:
+                own = self._variants[key] = self._variant(lines, hours)
         return own
 
-    def _start_afresh(self) -> None:
+    def _variant(self, lines: tuple[str, ...], hours: Mapping[str, str]) -> "Forecast":
+        own, inputs = copy(self), self._inputs
+        own.wait, own.line_of = shortest_lines(inputs, self.pois, self.wait, lines)
+        own.access = [
+            inputs.access(poi, self.origin, self.end, hours[poi.poi]) if poi.poi in hours else usual
+            for poi, usual in zip(self.pois, self.access, strict=True)
+        ]
+        own._futures = {} if own.line_of else self._futures
+        own._reset_caches()
+        return own
+
+    def _reset_caches(self) -> None:
+        self._variants: LRUCache[object, Forecast] = LRUCache(_VARIANTS_KEPT)
+        self._variants_lock = threading.Lock()
         self.longest_wait = self.wait.max(axis=1, initial=0).tolist()
         self._mean_chances: dict[tuple[int, int], Floats] = {}
         self._windows: dict[tuple[int, bool, bool, float | None, float], list[Window]] = {}
@@ -95,7 +98,7 @@ class Forecast:
             row_of, wait = np.full(len(self.pois), -1), NO_FUTURES.wait
             if live := self._live:
                 row_of[live], columns = range(len(live)), self._announced.shape[1]
-                queues = self._conditions.queues
+                queues = self._inputs.queues
                 standby = self._standby[live, :columns]
                 wait = sampled_waits(queues, self._numbers(live), standby, self._announced, shifts)
                 if self.line_of:  # a shorter line keeps its share of the standby wait
@@ -135,7 +138,7 @@ class Forecast:
         key = row, queue, weather and poi.outdoor, max_wait, longer
         if key not in self._windows:
             curve = WaitCurve(self.minutes, self.wait[row]) if queue and self.longest_wait[row] else None
-            shows = showtimes(poi, self._conditions.zone, self.origin, self.end)
+            shows = showtimes(poi, self._inputs.zone, self.origin, self.end)
             openings = self.openings(row, weather)
             poi = replace(poi, visit_minutes=poi.visit_minutes + longer) if longer else poi
             windows = join_windows(poi, openings, self.origin, shows, curve, max_wait)
@@ -152,28 +155,28 @@ class Forecast:
 
     def openings(self, row: int, weather: bool) -> list[Opening]:
         """Without the first while of a breakdown and, with `weather`, without washouts."""
-        conditions, access = self._conditions, self.access[row]
-        pause = conditions.settings.down_minutes * MINUTE
+        inputs, access = self._inputs, self.access[row]
+        pause = inputs.settings.down_minutes * MINUTE
         down = (status for status in access.statuses if status.kind == "down")
-        closures = [(s.begin, min(max(s.begin, conditions.now) + pause, s.end)) for s in down]
+        closures = [(s.begin, min(max(s.begin, inputs.now) + pause, s.end)) for s in down]
         if weather and self.pois[row].outdoor:
-            closures += conditions.weather.washouts
+            closures += inputs.weather.washouts
         return outside(access.openings, joined(closures)) if closures else access.openings
 
     def _numbers(self, rows: Sequence[int]) -> list[int]:
-        return [self._conditions.catalog.index[self.pois[row].poi] for row in rows]
+        return [self._inputs.catalog.index[self.pois[row].poi] for row in rows]
 
     def _live_rows(self) -> list[int]:
         """Those that have futures."""
-        conditions = self._conditions
-        if self.origin != conditions.now or self.slot != SLOT_MINUTES or len(self.minutes) < 3:
+        inputs = self._inputs
+        if self.origin != inputs.now or self.slot != SLOT_MINUTES or len(self.minutes) < 3:
             return []
-        is_read = conditions.queues.is_read[self._numbers(range(len(self.pois)))]
+        is_read = inputs.queues.is_read[self._numbers(range(len(self.pois)))]
         return np.flatnonzero(is_read)[:MOST_QUEUES].tolist()
 
     def _learn_closures(self) -> None:
         """Where no `availability` is given, past days tell how often a POI is shut later on."""
-        past, columns = self._conditions.queues.past, self._announced.shape[1]
+        past, columns = self._inputs.queues.past, self._announced.shape[1]
         days = past.days(numbers := self._numbers(self._live))
         if days.shut.any():
             shut = later_closures(days, round((self.origin - past.origin) / STEP), columns)

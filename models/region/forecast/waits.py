@@ -13,13 +13,15 @@ import numpy as np
 from ...arrays import Floats
 from ...events.regional import PoiEvent
 from ...events.subjects import READING_SLOT
-from ...times import DAY, HOUR, MINUTE
+from ...times import DAY, MINUTE
 from ..catalog import Catalog
-from ..state import RegionState
-from .crowd import NOBODY, Crowd, Excess
+from ..frozen_state import FrozenState
+from ..parts import Part
+from .crowd import Crowd, Excess
 from .past import Past
-from .readings import NO_QUEUE, OFFSET, Curve, Queue, Summaries
+from .readings import NO_QUEUE, OFFSET, Curve, Queue
 from .settings import ForecastSettings
+from .summaries import Summariser
 
 __all__ = ["NO_QUEUE", "OFFSET", "Curve", "Queue", "Queues"]
 
@@ -35,18 +37,16 @@ class Queues:
 
     def __init__(
         self,
-        state: RegionState,
+        state: FrozenState,
         catalog: Catalog,
+        summariser: Summariser,
         now: float,
         settings: ForecastSettings,
-        crowd: Crowd = NOBODY,
+        crowd: Crowd,
     ) -> None:
-        self._state, self._catalog, self.now, self._settings = state, catalog, now, settings
-        hour = now // HOUR * HOUR
-        latest = state.derived(
-            "queues", (catalog, hour, settings), lambda: [Summaries(catalog, hour, settings)]
-        )
-        self._summaries = summaries = latest[0] = latest[0].caught_up(state)
+        self._catalog, self.now, self._settings = catalog, now, settings
+        self._summaries = summaries = summariser.summaries(state.readings)
+        self._past = Part(summariser.past, summaries, state.statuses)
         self.is_read = summaries.is_read
         given = catalog.capacity[catalog.capacity > 0]
         estimate = float(np.median(given)) if len(given) else settings.capacity_per_hour
@@ -75,18 +75,7 @@ class Queues:
 
     @property
     def past(self) -> Past:
-        state, summaries, index = self._state, self._summaries, self._catalog.index
-        hour = self.now // HOUR * HOUR
-
-        def build() -> Past:
-            # Without a feed of statuses a gap says nothing, and a given `availability` is believed.
-            watched = {
-                index[poi] for poi in state.statuses if poi in index and state.pois[poi].availability == 1
-            }
-            return Past(summaries.series, watched, hour, self._catalog.zone)
-
-        key = self._catalog, hour, summaries.earlier.tobytes(), len(state.statuses)
-        return state.derived("past", key, build)
+        return self._past.get()
 
     def posted_at(self, number: int, time: float) -> float | None:
         """The last reading by then, or failing that the one that replaced it. None if that is not known."""

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Mapping
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -35,9 +35,9 @@ class Weather:
     """The region's bad spells from `now` on. At each instant, each measure's latest event holds."""
 
     def __init__(
-        self, events: Iterable[WeatherEvent], zone: ZoneInfo, now: float, settings: ForecastSettings
+        self, events: Mapping[str, WeatherEvent], zone: ZoneInfo, now: float, settings: ForecastSettings
     ) -> None:
-        spans = [(e.from_.at(zone), e.until.at(zone), e) for e in events]
+        spans = [(e.from_.at(zone), e.until.at(zone), e) for e in events.values()]
         spans = sorted((s for s in spans if s[1] > now - _MISTIMED_BY), key=lambda s: precedence(s[2]))
         edges = sorted({edge for begin, end, _ in spans for edge in (begin, end)})
         place = {edge: number for number, edge in enumerate(edges)}

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from ....models.errors import InputError
@@ -25,16 +25,7 @@ def streets_events(packed: bytes, region: str, time: float) -> list[dict[str, An
     ]
 
 
-def whole_set(events: Iterable[StreetsEvent]) -> list[StreetsEvent] | None:
-    """Returns the parts that belong with the first one, in order, or None while some are missing."""
-    parts = {event.part: event for event in events}
-    if (first := parts.get(0)) is None:
-        return None
-    found = [parts[n] for n in range(first.parts) if n in parts and parts[n].digest == first.digest]
-    return found if len(found) == first.parts else None
-
-
-def joined(parts: list[StreetsEvent]) -> bytes:
+def joined(parts: Sequence[StreetsEvent]) -> bytes:
     packed = b"".join(part.data for part in parts)
     if _digest(packed) != parts[0].digest:
         raise InputError("the streets cannot be read: their parts do not match their digest")

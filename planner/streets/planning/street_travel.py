@@ -14,7 +14,6 @@ from ...search.schedule import evaluate
 from ...search.stopping import Stop
 from ...tour.plan import Ahead, Plan
 from ...tour.progress import Standing
-from ..routing.disruptions import Disruptions
 from ..routing.estimates import Estimates
 from ..routing.journeys import Journeys
 from .exact_legs import RealLegs, Worth
@@ -28,10 +27,9 @@ _NOTHING = -math.inf, 0.0
 
 
 def journeys_for(standing: Standing, estimates: Estimates) -> Journeys:
-    instance, state = standing.instance, standing.instance.state
-    streets, trips = estimates.streets, state.trips
-    news = state.derived("trips", (state.changes["trips"], streets), lambda: Disruptions(trips.values()))
-    return Journeys(streets, news, (standing.agenda.wishes.speed_kmh or instance.region.speed_kmh) / 3.6)
+    instance = standing.instance
+    speed_kmh = standing.agenda.wishes.speed_kmh or instance.region.speed_kmh
+    return Journeys(estimates.streets, instance.disruptions, speed_kmh / 3.6)
 
 
 class RealWays(PlainWays):

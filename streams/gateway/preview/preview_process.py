@@ -40,7 +40,7 @@ async def _answer(planner: TourPlanner, reader: StateReader, wishes: TourEvent, 
     tour, last = (stored.state, stored.itinerary) if stored else (TourState(wishes.tour), None)
     own = Entry(tour.wishes.party, recall(last).plan.visits) if last and tour.wishes else NO_ENTRY
     tour.apply(replace(wishes, time=max(wishes.time, tour.wishes.time if tour.wishes else 0) + 1))
-    instance = planner.instance(*region, ledger.crowd(region.now, planner.settings.forecast))
+    instance = planner.snapshot(*region, ledger.crowd(region.now, planner.settings.forecast))
     if instance and instance.catalog.streets:
         _ = instance.catalog.streets.estimates  # loads a city, which may take longer than any plan
     _say(PLANNING)

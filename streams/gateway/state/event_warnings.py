@@ -1,9 +1,11 @@
 """Warns a sender of events that are kept, but name something that nobody has heard of."""
 
 import asyncio
-from collections import OrderedDict, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+
+from cachetools import FIFOCache
 
 from ....models.events import Event, VisitorEvent
 from ....models.events.regional import PoiEvent, RegionEvent, TravelEvent
@@ -26,19 +28,17 @@ class Hunches:
 
     def __init__(self, backend: Backend, outlooks: Outlooks) -> None:
         self._backend, self._outlooks = backend, outlooks
-        self._known: OrderedDict[Name, None] = OrderedDict()
-        self._last_poi: dict[str, str] = {}  # by region, the latest that has been let in
+        self._known: FIFOCache[Name, None] = FIFOCache(_MOST_REMEMBERED)
+        self._last_poi: FIFOCache[str, str] = FIFOCache(_MOST_REMEMBERED)  # by region, the latest let in
 
     async def about(self, events: Mapping[int, Event]) -> list[EventWarning]:
         by_region: dict[str, dict[int, Event]] = defaultdict(dict)
         for index, event in events.items():
             by_region[event.region][index] = event
             if name := _introduced(event):
-                self._remember(name)
+                self._known[name] = None
             if isinstance(event, PoiEvent):
                 self._last_poi[event.region] = event.poi
-        if len(self._last_poi) > _MOST_REMEMBERED:
-            self._last_poi.clear()
         warnings: list[EventWarning] = []
         with suppress(Refusal, TimeoutError):
             async with asyncio.timeout(_PATIENCE):
@@ -58,7 +58,7 @@ class Hunches:
         lacking = {(region, "poi", poi) for poi in (await self._backend.absent_pois(region, pois))}
         lacking |= {(region, "tour", tour) for tour in tours - set(await self._backend.wished(region, tours))}
         for name in names - lacking:
-            self._remember(name)
+            self._known[name] = None
         return [_warning(index, name) for index, name in unsure if name in lacking][:MOST_WARNINGS]
 
     async def _doubts(self, region: str, events: Mapping[int, Event]) -> list[EventWarning]:
@@ -73,11 +73,6 @@ class Hunches:
             for index, tour in tours[:_MOST_TOURS_DOUBTED]
             for doubt in doubts_about(tour, catalog, voice_for(tour.language or catalog.region.language))
         ]
-
-    def _remember(self, name: Name) -> None:
-        self._known[name] = None
-        if len(self._known) > _MOST_REMEMBERED:
-            self._known.popitem(last=False)
 
 
 def _introduced(event: Event) -> Name | None:

@@ -7,15 +7,18 @@ import time
 from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import msgspec
+from cachetools import LRUCache
 
-from ....models.events import RegionalEvent
 from ....models.region.catalog import Catalog
+from ....models.region.forecast.crowd import NOBODY
 from ....models.region.forecast.settings import ForecastSettings
-from ....models.region.snapshot import Instance
-from ....models.region.state import RegionState
+from ....models.region.frozen_state import FrozenState
+from ....models.region.snapshot import RegionSnapshot
 from ....models.times import MINUTE
+from ....planner.streets.routing.loading import load_streets
 from ...feeds.credits import FURTHER_LINKS, OPENSTREETMAP
 from ...ledgers import StoredLedger
 from ..responses import Credit, Feed, Hold, Pois, Refusal, WeatherNow
@@ -43,12 +46,11 @@ class Outlook(NamedTuple):
     version: str  # of `pois`, and the same on every gateway
 
 
-class _Held:
-    def __init__(self) -> None:
-        self.lock = asyncio.Lock()  # the state must not change while a thread reads it
-        self.basis: object = None
-        self.outlook: Outlook | None = None
-        self.ledger, self.ledger_due = StoredLedger({}, {}), 0.0
+class _Cached(NamedTuple):
+    outlook: Outlook
+    basis: object  # what the outlook was made from
+    ledger: StoredLedger
+    ledger_due: float
 
 
 class Outlooks:
@@ -56,42 +58,46 @@ class Outlooks:
 
     def __init__(self, backend: Backend, settings: ForecastSettings) -> None:
         self._backend, self._settings = backend, settings
-        self._held: dict[str, _Held] = {}
+        self._cached: LRUCache[str, _Cached] = LRUCache(MOST_REGIONS)
+        # Those who ask for a region at the same time wait for one outlook.
+        self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def read(self, region: str) -> tuple[Outlook, float]:
-        """The region's outlook and its time. A caller who hangs up does not release the lock early."""
+        """The region's outlook and its time. The work is kept even if the caller hangs up."""
         return await asyncio.shield(self._read(region))
 
     async def _read(self, region: str) -> tuple[Outlook, float]:
-        held = self._held.setdefault(region, _Held())
-        async with held.lock:
-            if time.monotonic() >= held.ledger_due:
-                held.ledger = await self._backend.ledger(region)
-                held.ledger_due = time.monotonic() + _LEDGER_KEPT
-            if (stored := await self._backend.region(region)) is None:
-                self._held.pop(region, None)
+        async with self._locks.setdefault(region, asyncio.Lock()):
+            last = self._cached.get(region)
+            if last and time.monotonic() < last.ledger_due:
+                ledger, ledger_due = last.ledger, last.ledger_due
+            else:
+                ledger, ledger_due = await self._backend.ledger(region), time.monotonic() + _LEDGER_KEPT
+            stored = await self._backend.region(region)
+            snapshot = stored and stored.state.snapshot(stored.now, self._settings, NOBODY, load_streets)
+            if stored is None or snapshot is None:
+                self._cached.pop(region, None)
                 raise Refusal(404, f"region {region!r} has had no `region` event")
-            basis = stored.state, stored.state.version, stored.now // MINUTE, held.ledger
-            if held.outlook is None or held.basis != basis:
-                held.outlook = await asyncio.to_thread(_work_out, *stored, held.ledger, self._settings)
-                held.basis = basis
-        for name in [name for name, other in self._held.items() if not other.lock.locked()][:-MOST_REGIONS]:
-            del self._held[name]
-        return held.outlook, stored.now
+            basis = stored.state, snapshot.version, snapshot.now // MINUTE, ledger
+            if last and last.basis == basis:
+                outlook = last.outlook
+            else:
+                outlook = await asyncio.to_thread(_work_out, snapshot, ledger)
+            self._cached[region] = _Cached(outlook, basis, ledger, ledger_due)
+            return outlook, snapshot.now
 
 
-def _work_out(state: RegionState, now: float, ledger: StoredLedger, settings: ForecastSettings) -> Outlook:
-    instance = Instance(state, now, settings, ledger.crowd(now, settings))
-    places = instance.outlook()
+def _work_out(snapshot: RegionSnapshot, ledger: StoredLedger) -> Outlook:
+    state, places = snapshot.state, snapshot.among(ledger.crowd(snapshot.now, snapshot.settings)).outlook()
     pois = msgspec.json.encode(Pois(places))
     return Outlook(
-        timezone=instance.region.timezone,
-        currency=instance.region.currency,
-        weather=WeatherNow(**measures) if (measures := instance.weather.measures_at(instance.now)) else None,
-        catalog=instance.catalog,
-        lines=sorted({it.line for shelf in state.lines.values() for it in shelf.values()})[:MOST_LINES],
-        feeds=feeds_of(state, instance, {place.poi for place in places if place.status != "closed"}),
-        holds=holds_of(state, instance),
+        timezone=snapshot.region.timezone,
+        currency=snapshot.region.currency,
+        weather=WeatherNow(**measures) if (measures := snapshot.weather.measures_at(snapshot.now)) else None,
+        catalog=snapshot.catalog,
+        lines=sorted({line for _, line in state.lines})[:MOST_LINES],
+        feeds=feeds_of(snapshot, {place.poi for place in places if place.status != "closed"}),
+        holds=holds_of(snapshot),
         credits=list(islice(dict.fromkeys(_credits(state)), MOST_CREDITS)),
         pois=pois,
         zipped_pois=gzip.compress(pois, 6),
@@ -99,17 +105,21 @@ def _work_out(state: RegionState, now: float, ledger: StoredLedger, settings: Fo
     )
 
 
-def _credits(state: RegionState) -> Iterator[Credit]:
+def _credits(state: FrozenState) -> Iterator[Credit]:
     """Feeds put their provider's attribution into the `meta` of each event."""
-    shelves = (*state.readings.values(), *state.statuses.values(), state.weather, *state.travel.values())
-    events: Iterator[RegionalEvent] = chain.from_iterable(shelf.values() for shelf in (*shelves, state.pois))
+    tables = (*state.statuses.values(), state.weather, *state.travel.values(), state.pois)
+    metas = chain(
+        [state.region.meta],
+        chain.from_iterable(readings.credits for readings in state.readings.values()),
+        (event.meta for table in tables for event in table.values()),
+    )
     last = None
-    if state.streets:
+    if state.streets is not None:
         yield Credit(OPENSTREETMAP["attribution"], OPENSTREETMAP["link"])
-    for event in chain([state.region] if state.region else [], events):
-        if event.meta == last or not isinstance(event.meta, Mapping):
+    for meta in metas:
+        if meta == last or not isinstance(meta, Mapping):
             continue
-        last = event.meta
+        last = meta
         if isinstance(text := last.get("attribution"), str):
             yield Credit(text[:200], _web_address(last.get("link")))
             for field, label in FURTHER_LINKS.items():

@@ -185,7 +185,6 @@ class Scheduler:
     def _run(self, part: _Slice, work: Callable[[], Any], finish: Callable[[Any], None]) -> None:
         def done(future: asyncio.Future[Any]) -> None:
             self._running.remove(part)
-            part.roster.mirror.readers -= 1
             try:
                 finish(future.result())
                 self.start_slices()
@@ -195,5 +194,4 @@ class Scheduler:
                 self._on_outcome()
 
         self._running.append(part)
-        part.roster.mirror.readers += 1
         asyncio.get_running_loop().run_in_executor(self._threads, work).add_done_callback(done)

@@ -14,13 +14,13 @@ class Settling:
         self._mirror, self._began, self._changed_at = mirror, -math.inf, -math.inf
         # A region that this worker meets for the first time may have been whole for days.
         is_old = time.time() > mirror.received + _LONGEST
-        self._changes = mirror.state.changes["catalog"] if is_old else 0
+        self._changes = mirror.state.catalog_version if is_old else 0
         self.remaining()
 
     def remaining(self) -> float:
         """Seconds until the catalog counts as whole, or 0. It is to be asked after each change."""
         now = time.monotonic()
-        if (changes := self._mirror.state.changes["catalog"]) != self._changes:
+        if (changes := self._mirror.state.catalog_version) != self._changes:
             if now > self._changed_at + _CALM:
                 self._began = now
             self._changes, self._changed_at = changes, now

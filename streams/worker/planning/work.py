@@ -69,6 +69,7 @@ class View:
     def __init__(self, planner: TourPlanner, state: RegionState, now: float, crowd: Crowd = NOBODY) -> None:
         self.crowd = crowd
         self._planner, self.state, self.version, self.now = planner, state, state.version, now
+        self._snapshot = planner.snapshot(state, now, crowd)
         self._screen: Screen | None = None
 
     def plan(self, tasks: Sequence[Task], effort: Effort) -> list[Look]:
@@ -112,8 +113,8 @@ class View:
         return [Verdict.MOVED] * len(tracks)
 
     def _made_screen(self) -> Screen | None:
-        if self._screen is None and (instance := self._planner.instance(self.state, self.now, self.crowd)):
-            self._screen = Screen(instance, self._planner.settings)
+        if self._screen is None and self._snapshot:
+            self._screen = Screen(self._snapshot, self._planner.settings)
         return self._screen
 
     def _followed(self, task: Task) -> Track | None:
