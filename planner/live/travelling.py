@@ -9,7 +9,7 @@ from .travel import PlainWays
 
 def ways_for(standing: Standing, last: Plan | None, pois: list[int], settings: PlannerSettings) -> PlainWays:
     streets = standing.agenda.catalog.streets
-    if not (estimates := streets and streets.estimates):
+    if not (estimates := streets.estimates if streets else None):
         return PlainWays(lay_out(standing, pois, settings))
     from ..streets.planning.boarding import with_boarded
     from ..streets.planning.street_travel import RealWays, journeys_for
