@@ -1,1 +1,1 @@
-"""A region: what is known of it, the ways between its places, and its forecast."""
+"""A region: the store of its events, and snapshots of it with their catalog, travel times and forecast."""

@@ -11,7 +11,7 @@ from .travel import Network, Spot
 
 
 class Catalog:
-    """Removed POIs stay in, unlisted: a visitor may stand at one, or have been there."""
+    """POIs go by their numbers in `pois`. Removed ones stay in, unlisted: a visitor may have been there."""
 
     def __init__(
         self,

@@ -12,7 +12,7 @@ from ..arrays import Flags, Floats, Ints
 from ..earth import EARTH_KM, Spot, distance_km, on_sphere
 from ..events.regional import FareRule, PoiEvent, RegionEvent, TravelEvent
 from ..itinerary import Mode
-from .cut_vertices import past_piers
+from .cut_vertices import with_island_legs
 from .given_legs import GivenLegs
 from .streets import RegionStreets
 
@@ -24,6 +24,8 @@ _FEW_SPOTS, _SPOTS_KEPT, _HOMES_KEPT = 3, 64, 64
 
 
 class Legs(NamedTuple):
+    """The legs between some points, as matrices by origin and destination."""
+
     minutes: Floats  # inf where there is no way through
     ridden: Flags | None = None  # None where all are walked
     fare: Floats | None = None
@@ -60,12 +62,12 @@ class Leg(NamedTuple):
 
     @property
     def known_minutes(self) -> float:
-        """0 where there is no way through: whoever got there has found one of their own."""
+        """The minutes, or 0 where there is no way through, since a visitor who got there found one."""
         return self.minutes if self.minutes < math.inf else 0.0
 
 
 def fare_for(rule: FareRule | None, km: Floats) -> Floats:
-    """Of rides that long."""
+    """The fares of rides of these lengths."""
     return np.maximum(rule.minimum, rule.base + rule.per_km * km).round(2) if rule else np.zeros_like(km)
 
 
@@ -90,7 +92,7 @@ def _with_islands(
     if home < 0 or given is None or km is None or len(km) > _ISLANDS_UP_TO:
         return None
     minutes, walked = given.among(np.arange(len(km))), km * (region.detour / region.speed_kmh * 60)
-    return past_piers(np.where(np.isnan(minutes), walked, minutes), home)
+    return with_island_legs(np.where(np.isnan(minutes), walked, minutes), home)
 
 
 class Network:

@@ -1,4 +1,4 @@
-"""What a tour's wishes hold that is allowed, but looks like a mistake."""
+"""Warns of wishes that are valid but look like mistakes: a far start or end, an unknown interest or POI."""
 
 from collections.abc import Iterator
 from difflib import get_close_matches
@@ -13,33 +13,35 @@ from ..language.voice import Voice
 from .catalog import Catalog
 from .travel import Spot, distance_km
 
-DOUBT_CODES = frozenset({"far_start", "far_end", "unknown_interest", "unknown_poi"})
+WISH_WARNING_CODES = frozenset({"far_start", "far_end", "unknown_interest", "unknown_poi"})
 
 _FAR_KM = 100
 _MOST_OF_A_KIND = 5
 _MOST_COMPARED = 500  # names, when looking for the one that was meant
 
 
-def doubts_about(wishes: TourEvent, catalog: Catalog, voice: Voice) -> tuple[Caution, ...]:
+def wish_warnings(wishes: TourEvent, catalog: Catalog, voice: Voice) -> tuple[Caution, ...]:
     if not catalog.pois:
         return ()
     kinds = _far_ends, _unknown_interests, _unknown_pois
-    return tuple(doubt for find in kinds for doubt in islice(find(wishes, catalog, voice), _MOST_OF_A_KIND))
+    return tuple(
+        warning for find in kinds for warning in islice(find(wishes, catalog, voice), _MOST_OF_A_KIND)
+    )
 
 
 def _far_ends(wishes: TourEvent, catalog: Catalog, voice: Voice) -> Iterator[Caution]:
     starts = {wishes.start, *(day.start for day in wishes.days)}
     ends = {wishes.end, *(day.end for day in wishes.days)} - starts
-    if (km := max(_km_off(place, catalog) for place in starts)) > _FAR_KM:
+    if (km := max(_km_to_nearest_poi(place, catalog) for place in starts)) > _FAR_KM:
         message = voice.say("The start is {km} km from the nearest place. Is it right?", km=voice.number(km))
         yield Caution(code="far_start", message=message)
-    if (km := max((_km_off(place, catalog) for place in ends), default=0)) > _FAR_KM:
+    if (km := max((_km_to_nearest_poi(place, catalog) for place in ends), default=0)) > _FAR_KM:
         message = voice.say("The end is {km} km from the nearest place. Is it right?", km=voice.number(km))
         yield Caution(code="far_end", message=message)
 
 
-def _km_off(place: object, catalog: Catalog) -> float:
-    """From the nearest POI; or any distance below the limit, where the first POI is that near."""
+def _km_to_nearest_poi(place: object, catalog: Catalog) -> float:
+    """The distance to the nearest POI. Below the limit, it may be that to another POI."""
     if not isinstance(place, Place) or place.lat is None or place.lon is None or place.poi in catalog.index:
         return 0
     here = Spot(place.lat, place.lon)

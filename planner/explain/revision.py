@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from msgspec.structs import asdict
 
 from ...models.itinerary import Break, Caution, Change, Day, Itinerary, Point, Stop
-from ...models.region.wish_warnings import doubts_about
+from ...models.region.wish_warnings import wish_warnings
 from ..compile.nodes import Nodes
 from ..tour.plan import Pause, Plan, PlannedDay, Visit
 from ..tour.progress import Standing
@@ -57,7 +57,7 @@ def is_reworded(standing: Standing, told: Told, has_new_wishes: bool) -> bool:
 
 
 def _doubts(standing: Standing) -> tuple[Caution, ...]:
-    return doubts_about(standing.agenda.wishes, standing.instance.catalog, voice_of(standing))
+    return wish_warnings(standing.agenda.wishes, standing.instance.catalog, voice_of(standing))
 
 
 def itinerary_of(told: Told, standing: Standing, changes: tuple[Change, ...]) -> Itinerary:

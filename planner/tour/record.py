@@ -16,7 +16,7 @@ from ...models.itinerary import (
     UnmetWish,
     Unplanned,
 )
-from ...models.region.wish_warnings import DOUBT_CODES
+from ...models.region.wish_warnings import WISH_WARNING_CODES
 from ..explain.street_messages import way_of
 from .plan import Pause, Plan, PlannedDay, Visit
 
@@ -58,7 +58,7 @@ def recall(itinerary: Itinerary) -> Told:
         given_up=tuple(map(_seconds, itinerary.given_up)),
     )
     said = itinerary.unplanned, itinerary.unmet, itinerary.dropped, itinerary.on_time_probability
-    doubts = tuple(warning for warning in itinerary.warnings if warning.code in DOUBT_CODES)
+    doubts = tuple(warning for warning in itinerary.warnings if warning.code in WISH_WARNING_CODES)
     history = itinerary.dropped_visits, itinerary.earlier
     return Told(itinerary.revision, plan, *said, itinerary.language, doubts, *history)
 

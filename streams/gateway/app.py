@@ -18,10 +18,10 @@ from .routes.openapi import openapi
 from .routes.route import ApiCall, Route
 from .settings import MAX_BODY_BYTES, GatewaySettings
 from .state.backend import Backend
-from .state.event_warnings import Hunches
+from .state.event_warnings import EventWarner
 from .state.plan_counts import PlanCounter
 from .state.redis_polling import poll_redis
-from .state.region_cache import Outlooks
+from .state.region_cache import RegionCache
 from .state.subscribers import Subscribers
 
 log = logging.getLogger(__name__)
@@ -50,13 +50,13 @@ def create_app(settings: GatewaySettings, backend: Backend) -> web.Application:
         Authenticator(settings.token, backend.revocations.ids),
         RateLimiter(settings.rate_limit),
     )
-    outlooks, subscribers = Outlooks(backend, settings.forecast), Subscribers()
+    region_cache, subscribers = RegionCache(backend, settings.forecast), Subscribers()
     previewer = Previewer(backend.connection, settings.planner)
     parts = (
         backend,
-        outlooks,
+        region_cache,
         subscribers,
-        Hunches(backend, outlooks),
+        EventWarner(backend, region_cache),
         PlanCounter(backend),
         previewer,
         rate_limiter,

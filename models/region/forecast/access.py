@@ -30,7 +30,10 @@ class Status(NamedTuple):
 
 
 class Access(NamedTuple):
-    """Epoch seconds. `statuses` are in order and do not overlap, and `openings` leave the closed ones out."""
+    """When a POI lets visitors in, in epoch seconds.
+
+    `statuses` are in order and do not overlap. `openings` are the `hours` less the closures.
+    """
 
     hours: tuple[Period, ...]
     statuses: list[Status]

@@ -1,4 +1,4 @@
-"""What retour's own visitors do to the queues, and what they have learnt of them."""
+"""The arrivals of retour's own visitors at each queue, and the waits that they add."""
 
 from collections.abc import Iterable, Mapping
 
@@ -20,7 +20,7 @@ Sums = Mapping[str, NDArray[np.integer]]  # by POI: a row of ticks since the epo
 
 
 class Crowd(Struct, frozen=True, eq=False):
-    """A snapshot, by POI. Element k of `arrivals` is the people who join in tick k after `origin`."""
+    """retour's visitors, by POI. Element k of `arrivals` is the people who join in tick k after `origin`."""
 
     origin: float = 0.0
     arrivals: Mapping[str, Floats] = field(default_factory=dict)
@@ -50,7 +50,7 @@ def arrivals_from(parts: Iterable[Sums], origin: float) -> dict[str, Floats]:
     return arrivals
 
 
-class Excess:
+class CrowdWaits:
     """The minutes that the crowd adds to a wait: each party's time of service, fading as others keep off."""
 
     def __init__(self, crowd: Crowd, catalog: Catalog, capacity: Floats, fade_minutes: float) -> None:
@@ -74,10 +74,10 @@ class Excess:
         found = self.minutes[self._row_of[numbers, None], ticks.clip(0, TICKS - 1).astype(int)]
         return np.where((ticks >= 0) & (ticks < TICKS), found, 0)
 
-    def read(self, numbers: np.ndarray, times: Floats) -> Floats:
-        """What a reading holds of it: those who join in the same tick may have come after it."""
+    def in_reading(self, numbers: np.ndarray, times: Floats) -> Floats:
+        """The added minutes in readings at these times. Those who join in the same tick may come later."""
         return self.at(numbers, times - TICK) * self._kept
 
-    def met(self, numbers: np.ndarray, times: Floats, now: float) -> Floats:
-        """On joining then. Those who are due soon after a later arrival may well get there first."""
+    def on_joining(self, numbers: np.ndarray, times: Floats, now: float) -> Floats:
+        """The added minutes on joining then. Later on, those who are due soon after may get there first."""
         return np.maximum(self.at(numbers, times), self.at(numbers, times + _OVERTAKEN * (times > now)))

@@ -1,4 +1,4 @@
-"""Ways in which the live queues may go on from now. Each is a past day, bent to meet today's readings.
+"""Samples how the live queues may go on from now. Each path is a past day, fitted to today's readings.
 
 Each day is also taken a little early and late: 28 paths alone have quirks that roll-outs would chase.
 Where there are too few past days, days are invented: the forecast, with noise of the kind that queues show.
@@ -32,7 +32,7 @@ _CLOSURE_MINUTES = 90  # how long an invented closure is remembered
 
 
 class Futures(NamedTuple):
-    """Column k is for joining k steps from now."""
+    """Sampled waits. Column k is for joining k steps from now."""
 
     row_of: Ints  # by the forecast's row; -1 for a queue that is not live
     wait: Singles  # by row, path and column; inf while it is shut
@@ -42,7 +42,7 @@ NO_FUTURES = Futures(np.zeros(0, np.int64), np.zeros((0, PAST_DAYS, 1), np.float
 
 
 def later_closures(days: Days, first: int, columns: int) -> Flags:
-    """Those that begin after now. What is shut today at this hour is known, and owes nothing to that day."""
+    """The past days' closures that begin after this time of day. What is shut now is known already."""
     shut = days.shut[:, :, first : first + columns]
     return shut & ~np.logical_and.accumulate(shut, axis=2)
 
@@ -56,7 +56,7 @@ def sampled_waits(
     noise, luck = (table[:, : PAST_DAYS * len(shifts), :columns] for table in _draws())
     drawn = np.array(numbers) % len(noise)
     if days.real.all():
-        waits = _bent(queues, np.array(numbers), days, first, columns, shifts)
+        waits = _fitted_to_today(queues, np.array(numbers), days, first, columns, shifts)
     else:
         waits = noise[drawn]
         waits *= np.interp(wait, *_NOISE_BY_WAIT).astype(np.float32)[:, None]
@@ -64,8 +64,8 @@ def sampled_waits(
         waits *= (wait + FLOOR).astype(np.float32)[:, None]
         waits -= FLOOR
         if days.real.any():
-            bent = _bent(queues, np.array(numbers), days, first, columns, shifts)
-            np.copyto(waits, bent, where=np.tile(days.real, len(shifts))[:, :, None])
+            fitted = _fitted_to_today(queues, np.array(numbers), days, first, columns, shifts)
+            np.copyto(waits, fitted, where=np.tile(days.real, len(shifts))[:, :, None])
     np.maximum(waits, 0, out=waits)
     if running.min() < 1:
         np.copyto(waits, math.inf, where=luck[drawn] >= running.astype(np.float32)[:, None])
@@ -75,7 +75,7 @@ def sampled_waits(
     return waits
 
 
-def _bent(
+def _fitted_to_today(
     queues: Queues, numbers: Ints, days: Days, first: int, columns: int, shifts: Sequence[int]
 ) -> Singles:
     times, readings = queues.recent[:, numbers]
@@ -90,7 +90,7 @@ def _bent(
     level = _LEVEL_LASTS * (_OWN_SHARE * own + (1 - _OWN_SHARE) * region)
     level = np.tile(level, len(shifts))
     logs = np.concatenate([days.logs[:, :, first + shift :][:, :, :columns] for shift in shifts], axis=1)
-    surge = (today[:, -1:] - logs[:, :, 0] - level) * queues.holding(ages[:, -1:])
+    surge = (today[:, -1:] - logs[:, :, 0] - level) * queues.reading_weight(ages[:, -1:])
     minutes: Floats = np.arange(columns, dtype=np.float64) * (STEP / MINUTE)
     waits = surge.astype(np.float32)[:, :, None] * np.exp(-minutes / _SURGE_MINUTES).astype(np.float32)
     waits += logs
@@ -98,10 +98,10 @@ def _bent(
     np.exp(waits, out=waits)
     waits -= FLOOR
     waits *= queues.ratios[numbers, None, None].astype(np.float32)
-    if len(queues.excess.numbers):
-        waits += queues.excess.met(numbers, queues.now + minutes * MINUTE, queues.now).astype(np.float32)[
-            :, None
-        ]
+    if len(queues.crowd_waits.numbers):
+        waits += queues.crowd_waits.on_joining(numbers, queues.now + minutes * MINUTE, queues.now).astype(
+            np.float32
+        )[:, None]
     return waits
 
 

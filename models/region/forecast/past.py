@@ -21,7 +21,7 @@ _FEED_IS_UP = 0.3  # while this share of the usual number of POIs is read
 
 
 class Days(NamedTuple):
-    """By POI, day and step. A POI's real days come first."""
+    """Past days' waits and closures, by POI, day and step. A POI's real days come first."""
 
     logs: Singles  # log(wait + FLOOR)
     shut: Flags
@@ -29,7 +29,7 @@ class Days(NamedTuple):
 
 
 class Past:
-    """Column k is the time of day of `origin + k * STEP`. Each POI is worked out when it is first needed."""
+    """Builds each POI's `Days` when first needed. Step k is the time of day of `origin + k * STEP`."""
 
     def __init__(self, series: Mapping[int, Series], watched: Set[int], hour: float, zone: ZoneInfo) -> None:
         """`series` end before `hour`. The closures of the `watched` POIs are learnt from the gaps in them."""

@@ -46,7 +46,7 @@ class Series(NamedTuple):
 
 
 def series_of(readings: QueueReadings | None, now: float) -> Series:
-    """Those that give a wait, and will not expire within the hour."""
+    """The readings that give a wait and will not expire within the hour, in order of time."""
     times, waits = map(np.array, readings.known()) if readings else np.zeros((2, 0))
     order = times.argsort()
     order = order[times[order] > now - READING_MEMORY + HOUR]

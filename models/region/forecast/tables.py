@@ -112,7 +112,7 @@ class Forecast:
         return first + slots % 1 * (second - first)
 
     def mean_chance(self, begin: float, end: float) -> Floats:
-        """Each POI's, between two times in minutes."""
+        """Each POI's mean chance between two times in minutes."""
         first = min(int(begin / self.slot), len(self.minutes) - 1)
         columns = first, max(first, int(end / self.slot)) + 1
         if columns not in self._mean_chances:
@@ -154,7 +154,7 @@ class Forecast:
         return joined((a, b - early + 1e-9) for a, (_, b) in zip(opens, hours, strict=True))
 
     def openings(self, row: int, weather: bool) -> list[Opening]:
-        """Without the first while of a breakdown and, with `weather`, without washouts."""
+        """The POI's openings, less the start of a breakdown and, with `weather`, less washouts."""
         inputs, access = self._inputs, self.access[row]
         pause = inputs.settings.down_minutes * MINUTE
         down = (status for status in access.statuses if status.kind == "down")
@@ -167,7 +167,7 @@ class Forecast:
         return [self._inputs.catalog.index[self.pois[row].poi] for row in rows]
 
     def _live_rows(self) -> list[int]:
-        """Those that have futures."""
+        """The rows whose queues have readings, and so get sampled futures."""
         inputs = self._inputs
         if self.origin != inputs.now or self.slot != SLOT_MINUTES or len(self.minutes) < 3:
             return []

@@ -9,13 +9,14 @@ from ...arrays import Floats
 
 KEPT = 256  # of each POI
 _LEAST = 5  # timings, before any is believed
-_DOUBT = 10  # the region's ratio counts as this many of a POI's own timings, and the setting of the region's
+# The region's ratio counts as this many of a POI's timings, and the setting as this many of the region's.
+_PRIOR_TIMINGS = 10
 _SHORTEST, _LONGEST_COUNTED = 5, 60  # posted minutes; a longer wait says more, up to a point
 _CREDIBLE = 0.25, 1.5
 
 
 class Timing(NamedTuple):
-    """It does not say whose it is."""
+    """One visitor's real wait beside the posted one. It does not name the visitor."""
 
     poi: str
     slot: int  # below KEPT; of those in one slot, the latest stands
@@ -25,12 +26,12 @@ class Timing(NamedTuple):
 
 
 def is_credible(timing: Timing) -> bool:
-    """Two taps at once, or one at the end of the day, time nothing."""
+    """Whether it can be a real wait, unlike two taps at once or one at the end of the day."""
     return timing.posted >= _SHORTEST and 0 < timing.real <= 3 * timing.posted + 10
 
 
 class Timings:
-    """The result does not depend on the order of the timings, or on repeats."""
+    """Estimates the ratios from timings, whatever their order, and however often each is added."""
 
     def __init__(self, first_guess: float) -> None:
         self._first_guess = first_guess
@@ -48,7 +49,7 @@ class Timings:
                     self._changed.add(timing.poi)
 
     def ratios(self) -> tuple[Mapping[str, float], float | None]:
-        """By POI, and for all the others; None while too little is known."""
+        """The ratios by POI, and the one for all other POIs, which is None while too little is known."""
         if not self._changed:
             return self._ratios
         for poi in self._changed:
@@ -59,9 +60,9 @@ class Timings:
         self._changed.clear()
         everyone = np.concatenate([table for table, _ in self._tables.values()])
         if len(everyone) >= _LEAST:
-            usual = _drawn_toward(self._first_guess, _median(everyone), len(everyone))
+            usual = _shrunk_toward(self._first_guess, _median(everyone), len(everyone))
             own = {
-                poi: _drawn_toward(usual, median, len(table))
+                poi: _shrunk_toward(usual, median, len(table))
                 for poi, (table, median) in self._tables.items()
                 if len(table) >= _LEAST
             }
@@ -75,5 +76,5 @@ def _median(table: Floats) -> float:
     return float(ratios[sums.searchsorted(sums[-1] / 2)].clip(*_CREDIBLE))
 
 
-def _drawn_toward(prior: float, median: float, count: int) -> float:
-    return round((count * median + _DOUBT * prior) / (count + _DOUBT), 2)
+def _shrunk_toward(prior: float, median: float, count: int) -> float:
+    return round((count * median + _PRIOR_TIMINGS * prior) / (count + _PRIOR_TIMINGS), 2)

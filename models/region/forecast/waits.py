@@ -17,7 +17,7 @@ from ...times import DAY, MINUTE
 from ..catalog import Catalog
 from ..frozen_state import FrozenState
 from ..parts import Part
-from .crowd import Crowd, Excess
+from .crowd import Crowd, CrowdWaits
 from .past import Past
 from .readings import NO_QUEUE, OFFSET, Curve, Queue
 from .settings import ForecastSettings
@@ -27,7 +27,7 @@ __all__ = ["NO_QUEUE", "OFFSET", "Curve", "Queue", "Queues"]
 
 _DIP_MINUTES = 60  # looking this far ahead, half of the dips can be caught
 _READING_HOLDS = 30  # minutes; feeds report at least this often, so a reading this young is the wait now
-_CROWD_DOUBT = 8  # so many readings at the usual level are counted in, so that a few prove little
+_PRIOR_READINGS = 8  # at the usual level, counted into the crowd's level so that a few prove little
 _STEEPEST_FALL = 0.9  # minutes a minute: joining a queue later never gets one in sooner
 _DOUBLE = math.log(2)  # a queue beyond double or half the usual tells of that POI, and no more of the crowd
 
@@ -56,19 +56,19 @@ class Queues:
         self.ratios = np.where(self.is_read, crowd.usual_ratio or settings.wait_ratio, 1.0)
         for poi in crowd.ratios.keys() & catalog.index.keys():
             self.ratios[catalog.index[poi]] = crowd.ratios[poi]
-        self.excess = Excess(crowd, catalog, self.capacity, settings.crowd_minutes)
+        self.crowd_waits = CrowdWaits(crowd, catalog, self.capacity, settings.crowd_minutes)
         self._figures, self.recent = summaries.figures, summaries.recent
-        if len(self.excess.numbers):
-            self._take_off_excess()
+        if len(self.crowd_waits.numbers):
+            self._subtract_crowd_waits()
         has_curve, read_at, _, ratio_sum, weight, _, ratio = self._figures[self.is_read].T
         self.last_read = float(read_at.max(initial=-math.inf))
         freshness = self._freshness(read_at)
         self.live_share = float(freshness.sum()) / max(1, len(catalog.pois))  # of the POIs, those read lately
-        say = freshness * has_curve * (weight > 0)
+        influence = freshness * has_curve * (weight > 0)
         levels = (ratio_sum / np.maximum(weight, 1e-9)).clip(-_DOUBLE, _DOUBLE)
-        self.crowd_level = float((say * weight) @ levels / (say @ weight + _CROWD_DOUBT))
+        self.crowd_level = float((influence * weight) @ levels / (influence @ weight + _PRIOR_READINGS))
         moves = ratio.clip(-_DOUBLE, _DOUBLE) - self.crowd_level
-        self._crowd_trend = float(say @ moves / (say.sum() + _CROWD_DOUBT))
+        self._crowd_trend = float(influence @ moves / (influence.sum() + _PRIOR_READINGS))
 
     def of(self, poi: PoiEvent) -> Queue:
         return self._summaries.of(self._catalog.index[poi.poi])
@@ -87,8 +87,8 @@ class Queues:
         is_replaced = after < len(times) and times[after] // READING_SLOT == time // READING_SLOT
         return float(waits[after]) if is_replaced and age <= 2 * READING_SLOT else None
 
-    def holding(self, age: Floats) -> Floats:
-        """How much a reading that is so many minutes old still says of the wait now."""
+    def reading_weight(self, age: Floats) -> Floats:
+        """The weight, from 1 down to 0, of a reading that is `age` minutes old."""
         return np.where(age <= _READING_HOLDS, 1, np.exp(-((age / self._settings.stale_minutes) ** 2)))
 
     def table(self, pois: Sequence[PoiEvent], times: Floats, clock: Floats) -> Floats:
@@ -109,7 +109,7 @@ class Queues:
         typical += usual
         ratio = np.where(has_curve, ratio, np.log((reading + OFFSET) / (usual + OFFSET)))
         age = (self.now - read_at).clip(0, DAY) / MINUTE
-        surge = (ratio - level) * self.holding(age)
+        surge = (ratio - level) * self.reading_weight(age)
         ahead = np.maximum(times - self.now, 0) / MINUTE
         # Small departures are noise, and halve quickly. A queue that has more than doubled takes longer.
         halving = settings.surge_minutes * (1 + 4 * np.maximum(surge - _DOUBLE, 0))
@@ -118,19 +118,23 @@ class Queues:
         wait = np.maximum((typical + OFFSET) * np.exp(ratio) - OFFSET, 0)
         wait *= 1 - settings.dip_share * freshness * ahead / (ahead + _DIP_MINUTES)
         wait *= self.ratios[numbers, None]
-        if len(self.excess.numbers):
-            wait += self.excess.met(np.array(numbers), times, self.now)
+        if len(self.crowd_waits.numbers):
+            wait += self.crowd_waits.on_joining(np.array(numbers), times, self.now)
         slope = _STEEPEST_FALL * (times - times[0]) / MINUTE
         return np.maximum(np.maximum.accumulate(wait + slope, axis=1) - slope, 0)
 
-    def _take_off_excess(self) -> None:
-        """Readings hold what retour's visitors have added. It is forecast apart, so must not count twice."""
-        numbers, self._figures, self.recent = self.excess.numbers, self._figures.copy(), self.recent.copy()
+    def _subtract_crowd_waits(self) -> None:
+        """Takes out of the readings what retour's visitors have added, as that is forecast separately."""
+        numbers, self._figures, self.recent = (
+            self.crowd_waits.numbers,
+            self._figures.copy(),
+            self.recent.copy(),
+        )
         times, posted = self.recent[:, numbers]
-        own = self.excess.read(numbers, times) / self.ratios[numbers, None]
+        own = self.crowd_waits.in_reading(numbers, times) / self.ratios[numbers, None]
         # A queue that is shorter than they alone should have made it is served faster than was thought.
         believed = np.minimum(1, (posted[:, -1:] + 1) / (own[:, -1:] + 1))
-        self.excess.minutes[:-1] *= believed
+        self.crowd_waits.minutes[:-1] *= believed
         self.recent[1, numbers] = others = np.maximum(posted - own * believed, 0)
         moves, counts = np.log((others + OFFSET) / (posted + OFFSET)), np.maximum((times > 0).sum(axis=1), 1)
         has_curve, read_at, _, ratio_sum, weight, mean_wait, ratio = self._figures[numbers].T

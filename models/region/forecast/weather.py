@@ -1,4 +1,4 @@
-"""What rain, wind and heat leave of an outdoor visit's chance."""
+"""Lowers the chance of an outdoor visit for rain, wind and heat."""
 
 import math
 from bisect import bisect_left, bisect_right

@@ -18,7 +18,7 @@ async def get_overview(call: ApiCall) -> web.Response:
 
     With very many tours their figures are some seconds old.
     """
-    outlook, _ = await call.outlooks.read(call.region)
+    outlook, _ = await call.region_cache.read(call.region)
     count, (rejections, is_whole) = await asyncio.gather(
         call.plan_counter.of(call.region),
         call.backend.rejections.latest(call.region, await call.backend.regions()),
@@ -38,7 +38,7 @@ async def get_overview(call: ApiCall) -> web.Response:
 async def get_impact(call: ApiCall) -> web.Response:
     """How many live plans would be touched if this POI closed now."""
     minutes, poi = _MINUTES.read(call), call.request.match_info["poi"]
-    _, now = await call.outlooks.read(call.region)
+    _, now = await call.region_cache.read(call.region)
     count = await call.plan_counter.of(call.region)
     until = math.inf if minutes is None else now + minutes * 60
     plans = sum(time < until for time in count.arrivals.get(poi, ()))

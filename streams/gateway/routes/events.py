@@ -58,7 +58,7 @@ async def post_events(call: ApiCall) -> web.Response:
     rejected = [RejectedEvent(index, errors[index]) for index in sorted(errors)]
     for refused in rejected[:MOST_SHOWN] if is_operator else ():
         call.backend.rejections.note(refused.error, records[refused.index])
-    warnings = await call.hunches.about({index: event for index, (event, _) in kept.items()})
+    warnings = await call.warner.about({index: event for index, (event, _) in kept.items()})
     receipt = Receipt(len(kept), rejected, rejected[0].error if rejected else None, warnings)
     return json_response(receipt, 422 if rejected else 202)
 
@@ -90,7 +90,7 @@ async def _check_own(call: ApiCall, events: list[Event]) -> None:
     for event in events:
         call.grant.require("tour", event.region, event.tour if isinstance(event, VisitorEvent) else None)
     if events and call.backend.clock == "event":
-        _, now = await call.outlooks.read(events[0].region)
+        _, now = await call.region_cache.read(events[0].region)
         if (ahead := max(event.time for event in events) - now) > VISITOR_LEAD:
             raise Refusal(403, f"time: {ahead / MINUTE:,.0f} minutes ahead of the region's `now`")
 
@@ -101,14 +101,14 @@ async def create_tour(call: ApiCall) -> web.Response:
     The body is a `tour` event's `start`, hours and wishes. The gateway sets `type`, `region`, `tour` (a new
     id) and `time` (the region's).
     """
-    _, now = await call.outlooks.read(call.region)
+    _, now = await call.region_cache.read(call.region)
     grant = Grant(call.region, tour := f"tour-{secrets.token_hex(6)}")
     if seconds := LIFETIME.read(call):
         grant = call.auth.new_grant(call.region, tour, seconds)
     event, record = await read_wishes(call, tour, now, refused=frozenset({"tour"}))
     await call.backend.publish([(event, record)], moves_time=False)
     return json_response(
-        NewTour(**asdict(link_of(call, grant)), warnings=await call.hunches.about({0: event})), 201
+        NewTour(**asdict(link_of(call, grant)), warnings=await call.warner.about({0: event})), 201
     )
 
 

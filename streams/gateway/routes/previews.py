@@ -31,7 +31,7 @@ async def preview_change(call: ApiCall) -> web.Response:
 
 
 async def _preview(call: ApiCall, tour: str, is_stored: bool) -> web.Response:
-    _, now = await call.outlooks.read(call.region)
+    _, now = await call.region_cache.read(call.region)
     wishes, record = await read_wishes(call, tour, now)
     _check_size(wishes)
     return json_response(await call.previewer.plan(record, is_stored))

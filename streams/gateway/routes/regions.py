@@ -41,7 +41,7 @@ async def list_regions(call: ApiCall) -> web.Response:
 
 async def get_region(call: ApiCall) -> web.Response:
     """A region's time and weather, and the credits that its feeds ask for."""
-    outlook, now = await call.outlooks.read(call.region)
+    outlook, now = await call.region_cache.read(call.region)
     region = Region(
         region=call.region,
         timezone=outlook.timezone,
@@ -60,7 +60,7 @@ async def get_region(call: ApiCall) -> web.Response:
 
 async def list_pois(call: ApiCall) -> web.Response:
     """A region's POIs, each with its status, wait and chance now."""
-    outlook, _ = await call.outlooks.read(call.region)
+    outlook, _ = await call.region_cache.read(call.region)
     if "gzip" not in call.request.headers.get("Accept-Encoding", ""):
         return json_response(outlook.pois)
     response = json_response(outlook.zipped_pois)

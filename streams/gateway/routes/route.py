@@ -12,9 +12,9 @@ from ..preview.previewer import Previewer
 from ..responses import Refusal
 from ..settings import GatewaySettings
 from ..state.backend import Backend
-from ..state.event_warnings import Hunches
+from ..state.event_warnings import EventWarner
 from ..state.plan_counts import PlanCounter
-from ..state.region_cache import Outlooks
+from ..state.region_cache import RegionCache
 from ..state.subscribers import Subscribers
 
 REGION = "/regions/{region}"
@@ -30,9 +30,9 @@ class ApiCall:
     settings: GatewaySettings
     auth: Authenticator
     backend: Backend
-    outlooks: Outlooks
+    region_cache: RegionCache
     subscribers: Subscribers
-    hunches: Hunches
+    warner: EventWarner
     plan_counter: PlanCounter
     previewer: Previewer
     rate_limiter: RateLimiter

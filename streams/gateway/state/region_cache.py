@@ -1,4 +1,4 @@
-"""Each region as it stands now, worked out once for all who ask."""
+"""Caches what the routes tell of each region: its POIs, weather, feeds, holds and credits."""
 
 import asyncio
 import gzip
@@ -53,7 +53,7 @@ class _Cached(NamedTuple):
     ledger_due: float
 
 
-class Outlooks:
+class RegionCache:
     """A cache of what Redis holds: losing it loses nothing."""
 
     def __init__(self, backend: Backend, settings: ForecastSettings) -> None:
@@ -82,12 +82,12 @@ class Outlooks:
             if last and last.basis == basis:
                 outlook = last.outlook
             else:
-                outlook = await asyncio.to_thread(_work_out, snapshot, ledger)
+                outlook = await asyncio.to_thread(_outlook, snapshot, ledger)
             self._cached[region] = _Cached(outlook, basis, ledger, ledger_due)
             return outlook, snapshot.now
 
 
-def _work_out(snapshot: RegionSnapshot, ledger: StoredLedger) -> Outlook:
+def _outlook(snapshot: RegionSnapshot, ledger: StoredLedger) -> Outlook:
     state, places = snapshot.state, snapshot.among(ledger.crowd(snapshot.now, snapshot.settings)).outlook()
     pois = msgspec.json.encode(Pois(places))
     return Outlook(
