@@ -3,7 +3,7 @@
 import math
 import threading
 
-from cachetools import LRUCache
+from cachetools import FIFOCache
 from msgspec.structs import replace
 
 from ...events.regional import PoiEvent
@@ -22,7 +22,7 @@ class AccessCache:
         self._zone, self._country = catalog.zone, catalog.region.country
         self._lock = threading.Lock()
         # A key has the id of the POI's statuses. The value holds them, so that no other object gets that id.
-        self._kept: LRUCache[object, tuple[Access, object]] = LRUCache(
+        self._kept: FIFOCache[object, tuple[Access, object]] = FIFOCache(
             _SPANS_KEPT * max(1, len(catalog.pois))
         )
 

@@ -31,6 +31,7 @@ def chance_table(
     still_open = np.exp(-ahead / settings.open_minutes)
     repaired = 1 - np.exp(-ahead / settings.repair_minutes)
     first, step = float(times[0]), float(times[1] - times[0])
+    clock_now = float(clock[0] - ahead[0])
     for row, (poi, access, curve) in enumerate(zip(pois, accesses, curves, strict=True)):
         for status in access.statuses:
             if status.kind == "closed" or status.end <= first:
@@ -46,7 +47,7 @@ def chance_table(
             elif status.begin > now:
                 table[row, span] = 1
             elif poi.availability < 1:
-                usual, late, late_chance = _usual_chances(poi, access, curve, now, clock[0] - ahead[0])
+                usual, late, late_chance = _usual_chances(poi, access, curve, now, clock_now)
                 table[row, span] = usual + (1 - usual) * still_open[span]
                 if late < status.end:
                     past = np.clip((times[span] - max(late, now)) / (HOUR / 2), 0, 1)
@@ -64,7 +65,7 @@ def _usual_chances(
     """
     period = next((period for period in access.hours if period[0] <= now < period[1]), None)
     if curve and len(curve.clock) > 2 and period and period[1] - period[0] <= DAY:
-        last_seen = now + (curve.clock[-1] - clock_now) * MINUTE + HOUR / 2
+        last_seen = now + (curve.clock.item(-1) - clock_now) * MINUTE + HOUR / 2
         late_share = (period[1] - last_seen) / (period[1] - period[0])
         if period[1] - last_seen > HOUR and late_share < 1:
             missed = 1 - poi.availability

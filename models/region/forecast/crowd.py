@@ -56,6 +56,10 @@ class CrowdWaits:
     def __init__(self, crowd: Crowd, catalog: Catalog, capacity: Floats, fade_minutes: float) -> None:
         """`capacity` is in people an hour, and nan for a POI that has no queue."""
         self._origin, self._kept = crowd.origin, np.exp(-TICK / MINUTE / fade_minutes)
+        self._row_of = np.full(len(catalog.pois), -1)
+        if not crowd.arrivals:
+            self.numbers, self.minutes = np.zeros(0, np.int64), np.zeros((1, TICKS))
+            return
         known = [catalog.index[poi] for poi in sorted(crowd.arrivals) if poi in catalog.index]
         numbers = np.array([number for number in known if capacity[number] > 0], np.int64)
         served = np.array([crowd.arrivals[catalog.pois[n].poi] for n in numbers.tolist()]).reshape(-1, TICKS)
@@ -65,7 +69,6 @@ class CrowdWaits:
         matters = minutes.max(axis=1) >= _LEAST_MINUTES
         self.numbers = numbers[matters]
         self.minutes = np.vstack([minutes[matters], np.zeros(TICKS)])  # the last row is for all other POIs
-        self._row_of = np.full(len(catalog.pois), -1)
         self._row_of[self.numbers] = np.arange(len(self.numbers))
 
     def at(self, numbers: np.ndarray, times: Floats) -> Floats:
