@@ -6,20 +6,8 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct, field
 
-from .terms import Mode, State, Status, Vehicle
+from .terms import Mode, Reason, State, Status, Vehicle, WishKind
 
-Reason = Literal[
-    "closed",
-    "unreachable",
-    "queue",
-    "weather",
-    "budget",
-    "no_time",
-    "conflict",
-    "trade_off",
-    "unknown_poi",
-    "distance",
-]
 ChangeReason = Literal[
     Reason, "available", "wishes", "skipped", "progress", "cancelled", "better", "knock_on", "transit"
 ]
@@ -135,7 +123,7 @@ class Unplanned(Struct, kw_only=True, frozen=True, gc=False):
 class UnmetWish(Struct, kw_only=True, frozen=True, gc=False):
     """A wish that the plan cannot keep. `subject` is the POI, or the break's name."""
 
-    wish: Literal["must_visit", "reservation", "break", "until", "heading", "max_walk_km"]
+    wish: WishKind
     subject: str
     message: str
 

@@ -1,7 +1,7 @@
 """The one problem that every method solves: a benchmark file, or what is left of a live tour."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,10 @@ OPENS, CLOSES, STARTS = 0, 1, 2
 # Columns of `Problem.looked_up`, and the first's value for a leg that always takes its `travel`.
 EARLIEST, LATEST, ARRIVES = 0, 1, 2
 FIXED = -math.inf
+# Columns of `Problem.uses`; the counters that legs use too; the first column of `Problem.limits`.
+COUNTER, AMOUNT = 0, 1
+MONEY, DISTANCE = 0, 1
+WHOLE_TOUR = 0
 
 
 class Problem(NamedTuple):
@@ -31,9 +35,14 @@ class Problem(NamedTuple):
         leave  = start + visit[v]
 
     A route is feasible if, with every node present, each node has such a window, no leg is infinite,
-    node n - 1 is reached by `deadline`, prices and fares stay within `budget`, `before` and `apart`
-    hold, and every anchor is there, in order. The anchors cut a route into days, and each day's `walk`
-    stays within its `walk_limit`. A node with no window cannot be visited; the two ends need none.
+    node n - 1 is reached by `deadline`, no counter exceeds a limit, `before` holds, and every anchor is
+    there, in order. The anchors cut a route into days. A node with no window cannot be visited; the two
+    ends need none.
+
+    **Counters.** Each counter has a limit for the whole tour and one for each day. A node uses the amounts
+    in its rows of `uses`, and a leg uses its `fare` of `MONEY` and its `walk` of `DISTANCE`. Kernels know
+    no other kind of limit. `price`, `budget`, `walk_limit` and `apart` are a shorter way to state the usual
+    ones, which `make_problem` and `solve` turn into counters.
 
     **Worth.** Routes compare by their sum of `rank` first, then by the objective: the sum of
     `prize[v] * worth(v, join)`, less `travel_weight` times the expected travel when each node is
@@ -84,6 +93,9 @@ class Problem(NamedTuple):
     hours: Ints = np.zeros(0, np.int64)  # the layer for each hour from `first_hour` on
     first_hour: float = 0.0
     looked_up: Floats = np.zeros((0, 3))  # (n * n, 3); infinite where nothing is known
+    first_use: Ints = np.zeros(0, np.int64)  # (n + 1,): node v has uses[first_use[v] : first_use[v + 1]]
+    uses: Floats = np.zeros((0, 2))  # (u, 2): a counter and a positive amount
+    limits: Floats = np.zeros((0, 1))  # (counters, 1 + days); no rows where nothing is limited
 
     @property
     def size(self) -> int:
@@ -140,4 +152,25 @@ def make_problem(travel: Any, prize: Any, **given: Any) -> Problem:
     fields["apart"] = fields["apart"].reshape(-1, 2)
     if len(fields["walk"]) and len(fields["walk_limit"]) != len(fields["anchors"]) + 1:
         raise ValueError("`walk` needs a `walk_limit` for each day: one more than there are anchors")
-    return Problem(**fields)
+    return Problem(**fields) if "limits" in given else with_counters(Problem(**fields))
+
+
+def with_counters(problem: Problem) -> Problem:
+    """The problem with the counters that its `price`, `budget`, `walk_limit` and `apart` stand for."""
+    limits = np.full((2 + len(problem.apart), 2 + len(problem.anchors)), math.inf)
+    limits[MONEY, WHOLE_TOUR], limits[2:, WHOLE_TOUR] = problem.budget, 1
+    if len(problem.walk):
+        limits[DISTANCE, 1:] = problem.walk_limit
+    uses = [(node, 2 + n, 1.0) for n, pair in enumerate(problem.apart.tolist()) for node in pair]
+    if problem.budget < math.inf:
+        uses += [(node, MONEY, price) for node, price in enumerate(problem.price.tolist()) if price]
+    first_use, table = uses_by_node(uses, problem.size)
+    return problem._replace(
+        first_use=first_use, uses=table, limits=limits[: len(limits) * (limits.min() < math.inf)]
+    )
+
+
+def uses_by_node(uses: Iterable[tuple[int, int, float]], size: int) -> tuple[Ints, Floats]:
+    """A problem's `first_use` and `uses`, from each use's node, counter and amount."""
+    table = np.array(sorted(uses), float).reshape(-1, 3)
+    return table[:, 0].searchsorted(np.arange(size + 1)), table[:, 1:].copy()

@@ -18,6 +18,7 @@ class PlannerSettings(Struct, kw_only=True, frozen=True, forbid_unknown_fields=T
     seed: int = 0
     iterations: Count = 300  # of a re-plan, for each day of the tour; other methods scale it
     first_plan_iterations: Count = 1500
+    effort: Share = 1  # the most that a re-plan gets of a whole search; 0 is a worker at its limit
     search_seconds: Positive = 2  # a guard; plans repeat exactly as long as it is not reached
 
     # The objective.

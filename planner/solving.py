@@ -10,7 +10,7 @@ from .benchmark_problem import to_file_solution, to_problem, to_problem_route
 from .methods.checks import checked_route, checked_stop
 from .methods.loading import check_fit, check_options, compile_method
 from .methods.registry import DEFAULT
-from .problem import Problem, Solution
+from .problem import Problem, Solution, with_counters
 from .search.stopping import Stop
 
 
@@ -42,6 +42,7 @@ def solve(
         benchmark = instance if isinstance(instance, Benchmark) else read_benchmark(instance)
         route = None if start is None else to_problem_route(benchmark, start)
         return to_file_solution(benchmark, solve(to_problem(benchmark), stop, seed, method, route, **options))
+    instance = with_counters(instance)
     check_fit(method, instance)
     if options:
         options = check_options(method, options)

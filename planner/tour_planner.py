@@ -1,49 +1,82 @@
-"""Plans one tour at a time. It remembers nothing: what the visitor was last told is all that it needs."""
+"""Re-plans tours against a snapshot of their region. Its callers hold each tour's memory."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from msgspec import Struct
+from msgspec.structs import replace
+
 from ..models.arrays import Ints
+from ..models.events import parse_event
 from ..models.itinerary import Itinerary
 from ..models.language.catalogs import check_catalogs
 from ..models.region.forecast.crowd import NOBODY, Crowd
 from ..models.region.snapshot import RegionSnapshot
 from ..models.region.state import RegionState, TourState
-from .compile import worth
-from .compile.routes import route_of
-from .compile.shortlist import shortlist
-from .compile.tour_problem import Layout
-from .explain.exclusion_reasons import reasons_for
-from .explain.omissions import WhyNot, left_out, unmet_wishes, why_never
-from .explain.revision import is_reworded, tell
-from .live import odds as risk
-from .live import screen
-from .live.deciding import Earlier, decide
+from .compile.compiled_tour import CompiledTour, compile_tour
+from .compile.routes import kept_route
+from .compile.shortlist import has_room_for_all, shortlist
+from .compile.tour_problem import TourProblem
+from .compile.travel import Travel
+from .explain.reasons import Reasons, RouteReasons
+from .explain.revision import is_reworded, next_revision
+from .live.batch import BUILD, COMPARE, ODDS, Steps, kernel_settings, run_tasks, run_together
+from .live.choice import Occasion, choose_route
 from .live.effort import Effort
-from .live.ending import closed_plan, is_over
-from .live.plan_rows import Track, followed, track_of
-from .live.stability import differs, has_moved_on, next_review
-from .live.timetable import whole_plan
-from .live.travelling import ways_for
+from .live.ending import final_plan, is_over
+from .live.plan_rows import PlanRows, followed, plan_rows, published_rows
+from .live.screen import screen
+from .live.stability import Verdict, differs, next_review
+from .live.stops import plan_of
 from .methods.loading import check_live_method, compile_method
-from .rollouts import simulation as rollouts
-from .rollouts import wait_value as patience
+from .rollouts import simulation, wait_value
 from .search import engine
 from .settings import PlannerSettings
 from .streets.routing.loading import load_streets
 from .tour.plan import Plan, is_later
-from .tour.progress import Standing, standing_of
-from .tour.record import AT_RISK, Told, recall
+from .tour.progress import TourProgress, progress_of
+from .tour.record import AT_RISK, TourRecord, pack_record, unpack_record
+from .tour.wishes import ResolvedWishes, resolve
 
 
-class Outcome(NamedTuple):
-    told: Told | None  # for the next call of `revise`
+class TourMemory(Struct, frozen=True, gc=False):
+    """What a caller holds of a tour between re-plans. The first two are stored; the rest saves time."""
+
+    revision: int = 0  # the latest that has been given out, perhaps to an erased tour of the same id
+    packed: bytes | None = None  # the record of the latest plan
+    compiled: CompiledTour | None = None
+    rows: PlanRows | None = None  # for the screen
+    searched_at: int = -1  # the version of the region for which the plan has had its whole search
+
+    @property
+    def record(self) -> TourRecord | None:
+        return None if self.packed is None else unpack_record(self.packed)
+
+    @property
+    def size(self) -> int:
+        """About how many options it has."""
+        return len(self.compiled.table.rows) if self.compiled else 1
+
+
+class Job(NamedTuple):
+    snapshot: RegionSnapshot
+    tour: TourState
+    memory: TourMemory = TourMemory()
+
+
+class ReplanResult(NamedTuple):
+    memory: TourMemory
+    review: float  # when the clock alone may change the plan
     itinerary: Itinerary | None = None  # None if the last one stands, or the tour cannot be planned yet
-    track: Track | None = None  # for the screen; None for a plan that any change may concern
+    plan: Plan | None = None  # this and the next are given with an itinerary
+    last: Plan | None = None
 
 
 class TourPlanner:
     def __init__(self, settings: PlannerSettings | None = None) -> None:
         self.settings = settings or PlannerSettings()
+        self._kernel_settings = kernel_settings(self.settings)
         check_live_method(self.settings.method)
         check_catalogs()
 
@@ -51,100 +84,148 @@ class TourPlanner:
         """Compiles the kernels, or loads them from the cache, so that the first plan is quick."""
         engine.warm_up()
         compile_method(self.settings.method)
-        worth.warm_up()
-        risk.warm_up()
-        screen.warm_up()
-        patience.warm_up()
-        rollouts.warm_up()
+        wait_value.warm_up()
+        simulation.warm_up()
+        region, tour, head = RegionState("r"), TourState("t"), {"region": "r", "time": 1e9}
+        region.apply(parse_event({"type": "region", "timezone": "UTC", **head}))  # pyright: ignore
+        day = {"tour": "t", "start": {"lat": 0, "lon": 0}, "from": 1e9, "until": 1e9 + 60}
+        tour.apply(parse_event({"type": "tour", **day, **head}))  # pyright: ignore
+        if snapshot := self.snapshot(region, 1e9):
+            (result,) = run_together([self._replan(Job(snapshot, tour), Effort.REPAIR)])
+            self.screen(snapshot, [_raised(result).memory])
 
     def snapshot(self, region: RegionState, now: float, crowd: Crowd = NOBODY) -> RegionSnapshot | None:
         """None until the region has had its `region` event."""
         return region.snapshot(now, self.settings.forecast, crowd, load_streets)
 
-    def revise(
-        self, instance: RegionSnapshot, tour: TourState, told: Told | None, effort: Effort = Effort.IMPROVE
-    ) -> Outcome:
-        settings, last = self.settings, told.plan if told else None
+    def replan_all(self, jobs: Sequence[Job], effort: Effort = Effort.FULL) -> list[ReplanResult | Exception]:
+        """Re-plans the tours side by side. One that fails gives its exception."""
+        return run_together([self._replan(job, effort) for job in jobs])
 
-        # tours: where the visitor stands, and what is left as a problem.
-        if (standing := standing_of(instance, tour, last)) is None:
-            return Outcome(told)
-        if is_over(standing, last):
-            return _close(standing, told)
-        is_cold = last is None or is_later(standing.agenda.wishes.time, last.wishes_time)
-        pois = shortlist(standing, last, today_only=not (effort.share or is_cold))
-        ways = ways_for(standing, last, pois, settings)
-        kept, is_whole = route_of(last, standing, ways.layout.nodes) if last else (None, False)
-        layout = ways.concede(kept)
-
-        # search and policy: the route to take, and whether it is news.
-        status = "late" if layout.late_days else "active"
-        is_due = not (last and is_whole and status == last.status) or has_moved_on(standing, last)
-        earlier = Earlier(
-            last, kept, told.outdone if told else (), is_cold, is_due, bool(told and told.unmet)
-        )
-        route, odds, is_new = decide(layout, earlier, ways.checked, effort, settings)
-        is_new |= odds.on_time < AT_RISK and told is not None and not told.is_end_at_risk
-        is_new |= told is not None and is_reworded(standing, told, is_cold)
-        ahead = ways.ahead(route := ways.settle(route))
-        plan = whole_plan(standing, ahead, status)
-        if told and not (is_due or is_new or differs(layout, ahead, told.plan, settings)):
-            if unmet_wishes(standing, plan, reasons_for(layout, route)) == told.unmet:
-                return Outcome(told, None, _track(layout, route, told))
-
-        # telling: the itinerary.
-        why_not = self._reasons(layout, route, plan, is_hurried=not effort.share)
-        told, itinerary = tell(standing, layout.nodes, plan, odds.on_time, why_not, told)
-        return Outcome(told, itinerary, _track(layout, route, told))
-
-    def replan(
-        self,
-        instance: RegionSnapshot,
-        tour: TourState,
-        previous: Itinerary | None,
-        effort: Effort = Effort.IMPROVE,
-    ) -> Itinerary | None:
-        """`revise`, for a caller that keeps nothing but the last itinerary."""
-        return self.revise(instance, tour, previous and recall(previous), effort).itinerary
+    def replan(self, job: Job, effort: Effort = Effort.FULL) -> ReplanResult:
+        return _raised(self.replan_all([job], effort)[0])
 
     def first_itinerary(self, region: RegionState, tour: TourState, now: float) -> Itinerary | None:
         """Plans a tour that has had no itinerary. None if its region, start or end is unknown."""
-        instance = self.snapshot(region, now)
-        return None if instance is None else self.revise(instance, tour, None).itinerary
+        snapshot = self.snapshot(region, now)
+        return snapshot and self.replan(Job(snapshot, tour), Effort(self.settings.effort)).itinerary
 
-    def follow(self, instance: RegionSnapshot, tour: TourState, told: Told, track: Track) -> Track | None:
-        """A plan's track after a `position` report, for the screen. None if the planner has to look."""
-        standing = standing_of(instance, tour, told.plan)
-        return standing and followed(track, standing, told.plan)
+    def screen(self, snapshot: RegionSnapshot, memories: Sequence[TourMemory]) -> list[int]:
+        """A `Verdict` on each tour's plan. Only one that does not hold has to be re-planned."""
+        return screen(snapshot, [memory.rows for memory in memories], self._kernel_settings)
 
-    def next_review(self, previous: Itinerary | None, now: float) -> float:
-        return next_review(previous and recall(previous).plan, now, self.settings)
+    def follow(self, job: Job) -> TourMemory:
+        """The memory after a `position` report, for the screen. It has no rows if the planner has to look."""
+        snapshot, tour, memory = job
+        rows, record = memory.rows, memory.record
+        if not (
+            rows and record and rows.wishes.event is tour.wishes and rows.wishes.catalog is snapshot.catalog
+        ):
+            return replace(memory, rows=None)
+        return replace(memory, rows=followed(rows, progress_of(snapshot, rows.wishes, tour, record.plan)))
 
-    def _reasons(self, layout: Layout, route: Ints, plan: Plan, is_hurried: bool) -> WhyNot:
-        """For every POI that has to be explained, which a shortlist may have passed over."""
-        standing, nodes, agenda = layout.standing, layout.nodes, layout.standing.agenda
-        why_not, index = reasons_for(layout, route, is_hurried), agenda.catalog.index
-        if len(agenda.wanted) <= len(nodes.node_of) - len(agenda.demanded):
-            return why_not
-        unseen = set(left_out(standing, plan)) - nodes.node_of.keys() - agenda.demands.keys()
-        if not (passed_over := {poi for poi in unseen if index[poi] not in standing.barred}):
-            return why_not
-        # They are tried in a layout of their own, with no more than the route.
-        held = {nodes.pois[node - 1] for node in route.tolist() if 0 < node < nodes.first_break}
-        wider = ways_for(standing, plan, sorted(held.union(index[poi] for poi in passed_over)), self.settings)
-        same = route_of(plan, standing, wider.layout.nodes)[0]
-        why_not_seen = reasons_for(wider.concede(same), same, is_hurried)
-        return lambda poi, ticket=None: (why_not_seen if poi in passed_over else why_not)(poi, ticket)
+    def _replan(self, job: Job, effort: Effort) -> Steps[ReplanResult]:
+        (snapshot, _, memory), settings = job, self.settings
+        last = memory.record
+        told, now = last.plan if last else None, snapshot.now
+
+        # tour/: how far the visitor has got.
+        if (wishes := _wishes_of(job)) is None:
+            return ReplanResult(memory, next_review(told, now, settings))
+        progress = progress_of(snapshot, wishes, job.tour, told)
+        if is_over(progress):
+            return self._close(progress, memory, last)
+
+        # compile/: what is left, as a problem.
+        progress, make_travel = _travel_for(progress)
+        tour = TourProblem(_compiled(progress, memory.compiled, effort), progress, self._kernel_settings)
+        yield tour, BUILD
+        travel = make_travel(tour)
+        kept, is_whole = kept_route(tour) if told else (None, False)
+        travel.concede(kept)
+        travel.find_reach()
+
+        # live/: the route to take.
+        searched_at = memory.searched_at if memory.compiled and memory.compiled.wishes is wishes else -1
+        is_cold = told is None or (searched_at < 0 and is_later(wishes.event.time, told.wishes_time))
+        status = "late" if tour.late_days else "active"
+        is_due = not (told and is_whole and status == told.status) or progress.has_moved_on(told)
+        has_news = not (searched_at == snapshot.version and is_whole and progress.is_as_planned())
+        occasion = Occasion(kept, last, is_cold, is_due, has_news)
+        yield from choose_route(tour, travel, occasion, effort, settings)
+        plan, on_time = plan_of(tour, travel.ways(tour.chosen)), tour.workspace.on_time
+        words = RouteReasons(tour, partial(_odds_of, tour) if effort.share or len(tour.chosen) == 2 else None)
+        is_whole_search = effort.share >= settings.effort > 0 and not effort.is_called_off()
+        searched_at = snapshot.version if is_whole_search or not has_news else -1
+
+        # Is it news?
+        if (
+            last
+            and told
+            and not (is_due or differs(progress, plan, told) or on_time < AT_RISK <= last.on_time)
+        ):
+            tour.set_published(published_rows(tour, told))
+            yield tour, COMPARE
+            if tour.workspace.verdict == Verdict.HOLDS and not is_reworded(plan, words, last, tour):
+                rows = plan_rows(tour, told, bool(last.unmet))
+                memory = TourMemory(memory.revision, memory.packed, tour.compiled, rows, searched_at)
+                return ReplanResult(memory, next_review(told, now, settings))
+
+        # explain/: the itinerary.
+        record, itinerary = next_revision(plan, on_time, words, last, memory.revision + 1, tour)
+        rows = plan_rows(tour, plan, bool(record.unmet))
+        memory = TourMemory(record.revision, pack_record(record), tour.compiled, rows, searched_at)
+        return ReplanResult(memory, next_review(plan, now, settings), itinerary, plan, told)
+
+    def _close(self, progress: TourProgress, memory: TourMemory, last: TourRecord | None) -> ReplanResult:
+        never = next_review(None, progress.snapshot.now, self.settings)
+        if (plan := final_plan(progress)) is None:
+            return ReplanResult(TourMemory(memory.revision, memory.packed), never)
+        on_time, words = float(plan.finish <= plan.days[-1].until), Reasons(progress, last)
+        record, itinerary = next_revision(plan, on_time, words, last, memory.revision + 1, None)
+        return ReplanResult(
+            TourMemory(record.revision, pack_record(record)), never, itinerary, plan, progress.last
+        )
 
 
-def _close(standing: Standing, told: Told | None) -> Outcome:
-    if (plan := closed_plan(standing, told.plan if told else None)) is None:
-        return Outcome(told)
-    on_time = float(plan.finish <= plan.days[-1].until)
-    return Outcome(*tell(standing, None, plan, on_time, why_never(standing, told), told))
+def _raised(result: ReplanResult | Exception) -> ReplanResult:
+    if isinstance(result, Exception):
+        raise result
+    return result
 
 
-def _track(layout: Layout, route: Ints, told: Told) -> Track | None:
-    """A plan that is late, or fails a wish, may be mended by a change anywhere. A track knows no streets."""
-    is_open = layout.late_days or told.unmet or layout.standing.agenda.catalog.streets
-    return None if is_open else track_of(layout, route, told.plan)
+def _wishes_of(job: Job) -> ResolvedWishes | None:
+    """None until the tour has wishes, and the POIs at which it starts and ends exist."""
+    event, catalog, compiled = job.tour.wishes, job.snapshot.catalog, job.memory.compiled
+    if compiled and compiled.wishes.event is event and compiled.wishes.catalog is catalog:
+        return compiled.wishes
+    return event and resolve(event, catalog)
+
+
+def _compiled(progress: TourProgress, held: CompiledTour | None, effort: Effort) -> CompiledTour:
+    """The one that is held, unless the wishes or the catalog have changed, or other POIs have to be in it."""
+    if held is None or held.wishes is not progress.wishes:
+        return compile_tour(progress.wishes, shortlist(progress))
+    is_enough = (
+        held.poi_count >= len(progress.wishes.wanted) if has_room_for_all(progress) else not effort.share
+    )
+    if is_enough and (progress.heading is None or progress.heading in held.pois):
+        return held
+    return held if (pois := shortlist(progress)) == held.pois else compile_tour(progress.wishes, pois)
+
+
+def _travel_for(progress: TourProgress) -> tuple[TourProgress, Callable[[TourProblem], Travel]]:
+    """The modules for real streets are loaded only once a region has some."""
+    streets = progress.wishes.catalog.streets
+    if not (estimates := streets and streets.estimates):
+        return progress, Travel
+    from .streets.planning.street_travel import street_travel
+
+    return street_travel(progress, estimates)
+
+
+def _odds_of(tour: TourProblem, route: Ints) -> float:
+    chosen, tour.chosen = tour.chosen.copy(), route
+    run_tasks([(tour, ODDS)])
+    tour.chosen = chosen
+    return tour.workspace.on_time

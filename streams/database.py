@@ -17,8 +17,8 @@ from .connection import Connection, Unreachable
 from .layout import FORMAT, Clock, Keys
 
 _CLIENTS = {"server": server_client, "sentinel": sentinel_client, "cluster": cluster_client}
-# Format 2 only adds fields, so data of format 1 is migrated by raising its number.
-_READABLE = (b"1", b"%d" % FORMAT)
+# Each tour is migrated when it is loaded (migrations.py), so a worker has only to raise the number.
+_READABLE = [b"%d" % number for number in range(1, FORMAT + 1)]
 
 
 class Deployment(NamedTuple):

@@ -16,7 +16,7 @@ P:{r:REGION}:timings   hash: "slot/POI" -> a wait that a visitor timed; it expir
 
 A shard is the tours of one partition of the itineraries topic. KEY is the key that they have there.
 
-P:{s:N}:tour:KEY       hash: subject -> precedence + event; plan; revision;
+P:{s:N}:tour:KEY       hash: subject -> precedence + event; revision; plan (the itinerary); record (private);
                        erased (the latest erasure's precedence); buried (that of the last with a tombstone)
 P:{s:N}:tours          sorted set of KEYs
 P:{s:N}:changed        sorted set of the KEYs that the owner has yet to read, by when Kafka got the change
@@ -38,12 +38,14 @@ from ..models.events.subjects import precedence
 from ..models.itinerary import Itinerary
 from ..models.region.state import TourState
 from ..models.times import Moment
+from ..planner.tour.record import pack_record
+from .migrations import record_from
 
-FORMAT = 2
+FORMAT = 3
 Clock = Literal["wall", "event"]
 
 _PRECEDENCE_DIGITS = 32
-_NOT_EVENTS = frozenset({b"plan", b"revision", b"erased", b"buried"})
+_NOT_EVENTS = frozenset({b"plan", b"record", b"revision", b"erased", b"buried"})
 _decoder = msgspec.json.Decoder(Event, dec_hook=lambda _, value: Moment(value))
 
 
@@ -115,8 +117,22 @@ def unpack(stored: bytes) -> Event:
 
 class StoredTour(NamedTuple):
     state: TourState  # its wishes and progress
-    itinerary: Itinerary | None  # the latest
+    plan: bytes | None = None  # the latest itinerary
+    record: bytes | None = None  # the planner's record of it
     erasure: bytes | None = None  # one that has no tombstone yet, so that the stored plan is void
+
+    @property
+    def itinerary(self) -> Itinerary | None:
+        return Itinerary.from_json(self.plan) if self.plan else None
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.state.wishes or self.state.reports or self.plan)
+
+    def migrated_record(self) -> bytes | None:
+        if self.record or (itinerary := self.itinerary) is None:
+            return self.record
+        return pack_record(record_from(itinerary, self.state.wishes))
 
 
 def unpack_tour(tour: str, fields: Mapping[bytes, bytes]) -> StoredTour:
@@ -125,6 +141,5 @@ def unpack_tour(tour: str, fields: Mapping[bytes, bytes]) -> StoredTour:
         if name not in _NOT_EVENTS:
             state.apply(cast(VisitorEvent, unpack(stored)))
     if (erasure := fields.get(b"erased")) != fields.get(b"buried"):
-        return StoredTour(state, None, erasure)
-    plan = fields.get(b"plan")
-    return StoredTour(state, Itinerary.from_json(plan) if plan else None)
+        return StoredTour(state, erasure=erasure)
+    return StoredTour(state, fields.get(b"plan"), fields.get(b"record"))

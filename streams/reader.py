@@ -84,7 +84,7 @@ class StateReader:
             name = await self._tour_key(region, tour)
             fields = name and await self._database.redis.hgetall(name)
         stored = unpack_tour(tour, fields or {})
-        return stored if stored.state.wishes or stored.state.reports or stored.itinerary else None
+        return None if stored.is_empty else stored
 
     async def itinerary_json(self, region: str, tour: str) -> bytes | None:
         """A tour's latest itinerary, byte for byte as it is published."""

@@ -10,7 +10,7 @@ import signal
 import sys
 
 from retour.cli.app import main
-from retour.planner.tour_planner import TourPlanner
+from retour.planner import tour_planner
 from retour.streams.worker.kafka.publisher import Publisher
 from retour.streams.worker.planning.outbox import Outbox
 from retour.streams.worker.store.checkpoint_store import CheckpointStore
@@ -42,14 +42,14 @@ def signal_at(name, when, step):
 
 
 def raise_on(name):
-    original = TourPlanner.revise
+    original = tour_planner.progress_of
 
-    def faulty(self, instance, tour, *rest):
+    def faulty(snapshot, wishes, tour, *rest):
         if tour.id == name:
             raise ZeroDivisionError("injected")
-        return original(self, instance, tour, *rest)
+        return original(snapshot, wishes, tour, *rest)
 
-    TourPlanner.revise = faulty
+    tour_planner.progress_of = faulty
 
 
 kind, *details = sys.argv.pop(1).split(":")

@@ -6,12 +6,14 @@ here are part of the stored format.
 """
 
 import hashlib
+from collections.abc import Iterable
 from datetime import date
 
 from msgspec.structs import replace
 
 from ..times import DAY, MINUTE
 from .codec import Event, encode_event
+from .limits import MAX_DAYS_PER_TOUR
 from .regional import STANDBY, AvailabilityEvent, PoiEvent, QueueEvent, RegionEvent, TravelEvent, WeatherEvent
 from .streets import StreetsEvent, TripEvent
 from .visitor import EraseEvent, ProgressEvent, TourEvent
@@ -23,6 +25,7 @@ READING_MEMORY = (PAST_DAYS + 1) * DAY
 _OTHER_LINES_MEMORY = 8 * DAY
 # How long a span is kept after its end. It covers any zone, since a local time is held as UTC.
 KEPT_AFTER_END = 2 * DAY
+ERASURE_MEMORY = 90 * DAY  # as long as the tours topic keeps what was erased
 
 
 def subject(event: Event) -> str:
@@ -129,3 +132,10 @@ def line_memory(line: str) -> float:
 
 def _digest(content: bytes) -> str:
     return hashlib.blake2b(content, digest_size=8).hexdigest()
+
+
+def tour_expiry(wishes: TourEvent | None, reports: Iterable[ProgressEvent]) -> float:
+    """Progress may come before its tour, so without wishes it is kept for as long as a tour can last."""
+    if wishes:
+        return expiry(wishes) or 0
+    return max([report.time + MAX_DAYS_PER_TOUR * DAY for report in reports], default=0) + KEPT_AFTER_END

@@ -94,6 +94,15 @@ class TourEvent(BaseEvent, kw_only=True, frozen=True, forbid_unknown_fields=True
             return (TourDay(from_=self.from_, until=self.until),)
         return self.days
 
+    def named_pois(self) -> list[str]:
+        """Every POI that a wish names, perhaps more than once."""
+        ends = self.start, self.end, *(place for day in self.days for place in (day.start, day.end))
+        named = [place.poi for place in ends if isinstance(place, Place) and place.poi]
+        named += [*self.must_visit, *(it.poi for it in self.reservations), *self.exclude]
+        named += [*(poi for pair in self.before for poi in pair), *(self.scores or ())]
+        named += [*self.keep_order, *self.repeats, *self.hours]
+        return named + [poi for choice in (*self.one_of, *(it.at for it in self.breaks)) for poi in choice]
+
     def _check_days(self) -> None:
         if self.days and (self.from_ or self.until):
             raise ValueError("give either `from` and `until`, or `days`, not both")

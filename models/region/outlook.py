@@ -8,8 +8,8 @@ from msgspec import Struct
 from ..times import DAY, HOUR, local_datetime, midnight
 from .forecast.crowd import Crowd
 from .forecast.inputs import ForecastInputs
+from .forecast.showtimes import showtimes
 from .forecast.tables import Forecast
-from .forecast.windows import showtimes
 
 _HALF_HOUR, _OUTLOOK = 1800, 8 * HOUR
 

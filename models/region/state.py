@@ -204,21 +204,20 @@ def _content(parts: Sequence[StreetsEvent]) -> list[object]:
 class TourState:
     """A tour's wishes and progress reports. The result of `apply` does not depend on their order."""
 
-    __slots__ = ("erased_at", "id", "memo", "reports", "wishes")
+    __slots__ = ("erased_at", "id", "reports", "wishes")
 
     def __init__(self, tour: str) -> None:
         self.id = tour
         self.erased_at = -math.inf
         self.wishes: TourEvent | None = None
         self.reports: dict[str, ProgressEvent] = {}  # by subject
-        self.memo: Any = None  # the planner's workings, which never change a result
 
     def apply(self, event: VisitorEvent) -> bool:
         """Keeps the event if it is its subject's latest, and says whether it was."""
         if event.time <= self.erased_at:
             return False
         if isinstance(event, EraseEvent):
-            self.erased_at, self.memo = event.time, None
+            self.erased_at = event.time
             self.wishes = self.wishes if self.wishes and self.wishes.time > event.time else None
             self.reports = {key: report for key, report in self.reports.items() if report.time > event.time}
         elif isinstance(event, TourEvent):

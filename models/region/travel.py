@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..earth import EARTH_KM, Spot, distance_km, on_sphere
 from ..events.regional import FareRule, PoiEvent, RegionEvent, TravelEvent
-from ..itinerary import Mode
+from ..terms import Mode
 from .cut_vertices import with_island_legs
 from .given_legs import GivenLegs
 from .streets import RegionStreets
@@ -127,12 +127,12 @@ class Network:
         given = self._given.among(np.array([spot.poi for spot in (*origins, *ends)]))
         return given[: len(origins), len(origins) :] == math.inf
 
-    def leg(self, origin: Spot, destination: Spot, speed: float | None) -> Leg:
+    def leg(self, origin: Spot, destination: Spot, speed: float | None, walk: bool = False) -> Leg:
         region = self._region
         if not (region.fare or self._given or self._streets):
             km, pace = distance_km(origin, destination), speed or region.speed_kmh
             return Leg(km * (region.detour / pace * 60), "walk", 0.0, km * region.detour)
-        legs = self.legs(origin, np.zeros(0, np.int64), [destination], speed)
+        legs = self.legs(origin, np.zeros(0, np.int64), [destination], speed, walk)
         minutes = legs.minutes.item(0, 1)
         return Leg(minutes, legs.mode(0, 1), legs.paid(0, 1), legs.km(0, 1) if minutes < math.inf else 0.0)
 

@@ -8,19 +8,17 @@ import numpy as np
 
 from ..events.fields import Place
 from ..events.visitor import TourEvent
-from ..itinerary import Caution
+from ..itinerary import PlanWarning
 from ..language.voice import Voice
 from .catalog import Catalog
 from .travel import Spot, distance_km
-
-WISH_WARNING_CODES = frozenset({"far_start", "far_end", "unknown_interest", "unknown_poi"})
 
 _FAR_KM = 100
 _MOST_OF_A_KIND = 5
 _MOST_COMPARED = 500  # names, when looking for the one that was meant
 
 
-def wish_warnings(wishes: TourEvent, catalog: Catalog, voice: Voice) -> tuple[Caution, ...]:
+def wish_warnings(wishes: TourEvent, catalog: Catalog, voice: Voice) -> tuple[PlanWarning, ...]:
     if not catalog.pois:
         return ()
     kinds = _far_ends, _unknown_interests, _unknown_pois
@@ -29,15 +27,15 @@ def wish_warnings(wishes: TourEvent, catalog: Catalog, voice: Voice) -> tuple[Ca
     )
 
 
-def _far_ends(wishes: TourEvent, catalog: Catalog, voice: Voice) -> Iterator[Caution]:
+def _far_ends(wishes: TourEvent, catalog: Catalog, voice: Voice) -> Iterator[PlanWarning]:
     starts = {wishes.start, *(day.start for day in wishes.days)}
     ends = {wishes.end, *(day.end for day in wishes.days)} - starts
     if (km := max(_km_to_nearest_poi(place, catalog) for place in starts)) > _FAR_KM:
         message = voice.say("The start is {km} km from the nearest place. Is it right?", km=voice.number(km))
-        yield Caution(code="far_start", message=message)
+        yield PlanWarning(code="far_start", message=message)
     if (km := max((_km_to_nearest_poi(place, catalog) for place in ends), default=0)) > _FAR_KM:
         message = voice.say("The end is {km} km from the nearest place. Is it right?", km=voice.number(km))
-        yield Caution(code="far_end", message=message)
+        yield PlanWarning(code="far_end", message=message)
 
 
 def _km_to_nearest_poi(place: object, catalog: Catalog) -> float:
@@ -53,7 +51,7 @@ def _km_to_nearest_poi(place: object, catalog: Catalog) -> float:
     return distance_km(here, catalog.spots[int(nearness.argmax())])
 
 
-def _unknown_interests(wishes: TourEvent, catalog: Catalog, voice: Voice) -> Iterator[Caution]:
+def _unknown_interests(wishes: TourEvent, catalog: Catalog, voice: Voice) -> Iterator[PlanWarning]:
     tags = {tag.casefold().strip() for tag in catalog.tagged} if wishes.interests else set()
     for tag in wishes.interests:
         if (plain := tag.casefold().strip()) not in tags:
@@ -64,17 +62,11 @@ def _unknown_interests(wishes: TourEvent, catalog: Catalog, voice: Voice) -> Ite
                     interest=tag[:60],
                     other=near[0],
                 )
-            yield Caution(code="unknown_interest", message=message)
+            yield PlanWarning(code="unknown_interest", message=message)
 
 
-def _unknown_pois(wishes: TourEvent, catalog: Catalog, voice: Voice) -> Iterator[Caution]:
-    ends = wishes.start, wishes.end, *(place for day in wishes.days for place in (day.start, day.end))
-    named = [place.poi for place in ends if isinstance(place, Place) and place.poi]
-    named += [*wishes.must_visit, *(it.poi for it in wishes.reservations), *wishes.exclude]
-    named += [*(poi for pair in wishes.before for poi in pair), *(wishes.scores or ())]
-    named += [*wishes.keep_order, *wishes.repeats, *wishes.hours]
-    named += [poi for choice in (*wishes.one_of, *(rest.at for rest in wishes.breaks)) for poi in choice]
-    for poi in dict.fromkeys(poi for poi in named if poi not in catalog.index):
-        yield Caution(
+def _unknown_pois(wishes: TourEvent, catalog: Catalog, voice: Voice) -> Iterator[PlanWarning]:
+    for poi in dict.fromkeys(poi for poi in wishes.named_pois() if poi not in catalog.index):
+        yield PlanWarning(
             code="unknown_poi", message=voice.say("{place} is not a known place.", place=poi[:200]), poi=poi
         )

@@ -1,1 +1,1 @@
-"""From a tour's events and its last plan to the search's `Problem`."""
+"""Compiles a tour's wishes into rows of options, and turns those into the search's `Problem`."""

@@ -1,91 +1,104 @@
-"""The legs between a tour's nodes, and the money and the walking that there is for them."""
+"""The legs between a tour's options, and the limits that are left for them."""
 
 import math
 
 import numpy as np
 
 from ...models.arrays import Floats
-from ...models.region.travel import Legs, Spot
+from ...models.earth import Spot
+from ...models.region.travel import Legs
 from ...models.times import MINUTE
-from ..tour.progress import Standing
-from .nodes import Nodes
+from ..problem import DISTANCE, MONEY, WHOLE_TOUR
+from ..tour.progress import TourProgress
+from .options import VISIT, OptionTable
 
 OVERDUE_AFTER = 0.05  # minutes; published times are rounded
-_NO_LIMITS = np.zeros(0)
 
 
-def budget_left(standing: Standing) -> float:
-    budget = standing.agenda.wishes.budget
-    return math.inf if budget is None else max(0.0, budget - standing.spent)
+def spots_of(progress: TourProgress, table: OptionTable, first: int = 0) -> list[Spot]:
+    """Where each option from `first` on is entered. One that has no place gets the visitor's."""
+    spots, own, ends = progress.wishes.catalog.spots, dict(table.spots), [day.end for day in progress.days]
+    numbers = enumerate(table.rows["poi"][first : -len(ends)].tolist(), first)
+    return [spots[number] if number >= 0 else own.get(row, progress.spot) for row, number in numbers] + ends
 
 
-def legs_of(standing: Standing, nodes: Nodes) -> Legs:
-    """All on foot, where the budget does not run to rides."""
-    legs = _legs(standing, nodes, walk="transit" not in standing.agenda.wishes.modes)
-    return legs if _can_pay_for_rides(legs, nodes, budget_left(standing)) else _legs(standing, nodes, True)
+def legs_of(progress: TourProgress, table: OptionTable, on_foot: bool) -> Legs:
+    """A night is entered at one day's end, and left from the next one's start."""
+    wishes, days, size = progress.wishes, progress.days, len(table.rows)
+    visits = int((table.rows["kind"][1:] != VISIT).argmax())  # the network is quickest with POIs in a row
+    others = spots_of(progress, table, visits + 1) + [day.start for day in days[1:]]
+    numbers = table.rows["poi"][1 : visits + 1].astype(np.int64)
+    legs = wishes.catalog.network.legs(progress.spot, numbers, others, wishes.event.speed_kmh, on_foot)
+    if len(days) > 1:
+        origins = np.arange(size)
+        origins[size - len(days) : -1] += len(days)
+        tables = {name: it for name, it in legs._asdict().items() if isinstance(it, np.ndarray)}
+        legs = legs._replace(**{name: it[origins, :size].copy() for name, it in tables.items()})
+    if open_ends := [node for node, day in enumerate(days, size - len(days)) if day.ends_anywhere]:
+        for it in legs:
+            if isinstance(it, np.ndarray):
+                it[:, open_ends] = 0
+    if progress.travelled.mode == "ride" and not wishes.catalog.streets and legs.ridden is not None:
+        _continue_ride(progress, table, legs)
+    return legs
 
 
-def travel_left(standing: Standing, nodes: Nodes, legs: Legs) -> Floats:
-    """The legs' minutes, less what has been walked of the one under way."""
-    walk = standing.walk
-    if walk is None or walk.since >= standing.depart:
-        return legs.minutes
-    travel, walked = legs.minutes.copy(), (standing.depart - walk.since) / MINUTE
-    if walk.poi is None:
-        spots = enumerate([*(halt.spot for halt in nodes.breaks), standing.days[0].end], nodes.first_break)
-        ends = [node for node, spot in spots if spot and spot[:2] == walk.toward[:2]]
-        travel[0, ends] = np.maximum(0, travel[0, ends] - walked)
-    # A visitor who should have arrived by now, and has not said so, may not have set off.
-    elif (own := nodes.nodes_at(walk.poi)) and walked <= travel[0, own[0]] + OVERDUE_AFTER:
-        for node in own:
-            travel[0, node] = max(0, travel[0, node] - walked)
-    return travel
-
-
-def walked_km(standing: Standing) -> float:
-    """Today, by the shortest way from stop to stop and on to where the visitor is."""
-    agenda, day = standing.agenda, standing.days[0]
-    since = day.begin if standing.past_days else -math.inf
-    behind = [each for each in (*standing.past, *standing.past_pauses) if each.leave >= since]
-    km = sum([each.walk_km for each in behind])
-    last = max(behind, key=lambda each: each.leave, default=None)
-    origin = Spot(last.lat, last.lon) if last and last.lat is not None and last.lon is not None else day.start
-    if origin[:2] != standing.spot[:2] and not standing.boarded:  # that is part of the next leg
-        km += agenda.catalog.network.leg(origin, standing.spot, agenda.wishes.speed_kmh).km
-    return km
-
-
-def walk_limits(standing: Standing, nodes: Nodes, km: Floats) -> Floats:
-    """What is left for each day. The way to its end is always allowed."""
-    if (most := standing.agenda.wishes.max_walk_km) is None:
-        return _NO_LIMITS
-    limits = np.full(len(standing.days), float(most))
-    limits[0] -= walked_km(standing)
-    return np.maximum(limits, km[nodes.day_starts, nodes.day_ends])
-
-
-def _can_pay_for_rides(legs: Legs, nodes: Nodes, budget: float) -> bool:
+def can_pay_for_rides(legs: Legs, days: int, budget: float) -> bool:
     """Whether the budget covers the way to each day's end, and a ride there and back at least."""
     if legs.fare is None or budget == math.inf:
         return True
     cheapest = legs.fare.min(where=legs.fare > 0, initial=math.inf)
-    bare = sum(map(legs.paid, nodes.day_starts, nodes.day_ends))
-    return cheapest == math.inf or (bare or 2 * cheapest) <= budget
+    return (
+        cheapest == math.inf or (legs.fare[bare_legs(len(legs.fare), days)].sum() or 2 * cheapest) <= budget
+    )
 
 
-def _legs(standing: Standing, nodes: Nodes, walk: bool) -> Legs:
-    """A night is entered at one day's end and left from the next one's start."""
-    agenda, days = standing.agenda, standing.days
-    rest = [halt.spot or standing.spot for halt in nodes.breaks] + [day.end for day in days]
-    rest += [day.start for day in days[1:]]
-    legs = agenda.catalog.network.legs(standing.spot, nodes.numbers, rest, agenda.wishes.speed_kmh, walk)
-    if len(days) > 1:
-        origins = np.arange(nodes.size)
-        origins[nodes.first_night : -1] += len(days)
-        tables = {name: table for name, table in legs._asdict().items() if isinstance(table, np.ndarray)}
-        legs = legs._replace(**{name: table[origins, : nodes.size].copy() for name, table in tables.items()})
-    if open_ends := [node for node, day in enumerate(days, nodes.first_night) if day.ends_anywhere]:
-        for table in legs:
-            if isinstance(table, np.ndarray):
-                table[:, open_ends] = 0
-    return legs
+def bare_legs(size: int, days: int) -> tuple[list[int], list[int]]:
+    """The nodes at which the days start, and those at which they end."""
+    return [0, *range(size - days, size - 1)], list(range(size - days, size))
+
+
+def minutes_left(progress: TourProgress, table: OptionTable, legs: Legs) -> Floats:
+    """The legs' minutes, less what has been travelled of the one under way."""
+    current = progress.current_leg
+    if current is None or current.since >= progress.depart:
+        return legs.minutes
+    travel, elapsed = legs.minutes.copy(), (progress.depart - current.since) / MINUTE
+    for node in _nodes_at(progress, table, current.toward, current.visit is not None):
+        # A visitor who should have arrived at a visit by now, and has not said so, may not have set off.
+        if current.visit is None or elapsed <= travel[0, node] + OVERDUE_AFTER:
+            travel[0, node] = max(0, travel[0, node] - elapsed)
+    return travel
+
+
+def limits_of(table: OptionTable, days: int, walk: Floats) -> Floats:
+    """A problem's `limits`. The walk to a day's end is always allowed."""
+    limits = np.empty((len(table.counters), 1 + days))
+    limits[:, WHOLE_TOUR] = [counter.limit for counter in table.counters]
+    limits[:, 1:] = [[counter.daily] for counter in table.counters]
+    limits[:, 1] = [
+        counter.daily if counter.today is None else max(0, counter.today) for counter in table.counters
+    ]
+    if len(walk):
+        limits[DISTANCE, 1:] = np.maximum(limits[DISTANCE, 1:], walk[bare_legs(len(walk), days)])
+    return limits
+
+
+def money_left(table: OptionTable) -> float:
+    return table.counters[MONEY].limit
+
+
+def _nodes_at(progress: TourProgress, table: OptionTable, spot: Spot, is_visit: bool) -> list[int]:
+    if is_visit:
+        return (table.rows["poi"] == spot.poi).nonzero()[0].tolist() if spot.poi >= 0 else []
+    kinds, later_days = table.rows["kind"].tolist(), len(progress.days) - 1
+    places = enumerate(spots_of(progress, table)[: len(kinds) - later_days])
+    return [node for node, place in places if node and kinds[node] != VISIT and place[:2] == spot[:2]]
+
+
+def _continue_ride(progress: TourProgress, table: OptionTable, legs: Legs) -> None:
+    """The rest of a ride that has been counted whole costs no more money or walking."""
+    assert legs.ridden is not None and legs.fare is not None
+    if current := progress.current_leg:
+        nodes = _nodes_at(progress, table, current.toward, current.visit is not None)
+        legs.ridden[0, nodes], legs.fare[0, nodes] = True, 0

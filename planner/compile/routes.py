@@ -1,66 +1,71 @@
-"""Finds a published plan's stops and breaks among a tour's nodes."""
+"""Finds the last plan's stops among a tour's options."""
 
-from collections.abc import Set
+from itertools import pairwise
 
-import numpy as np
-
-from ...models.arrays import Ints
-from ..tour.plan import Plan, Visit
-from ..tour.progress import Standing
-from .nodes import Nodes
+from ..tour.plan import Stop
+from .options import BREAK
+from .tour_problem import TourProblem
 
 
-def route_of(plan: Plan, standing: Standing, nodes: Nodes) -> tuple[Ints, bool]:
-    """A plan's stops and breaks to come as a route, and whether all of those stops are in it."""
-    visits, node_of = standing.still_to_come(plan), nodes.node_of
-    if len(nodes.pois) > len(node_of) or len(plan.visits) > len({visit.poi for visit in plan.visits}):
-        found = _calls_for(visits, plan, standing, nodes)
+def kept_route(tour: TourProblem) -> tuple[list[int], bool]:
+    """The stops that are still to come as a route, and whether each of them has an option left."""
+    progress, compiled = tour.progress, tour.compiled
+    index, barred = progress.wishes.catalog.index, tour.options["barred_by"].tolist()
+    stops = [stop for stop in progress.to_come if not stop.is_inside]
+    if tour.first_night == compiled.poi_count + 1:  # each POI has one option, and there are no others
+        row_of = {number: row for row, number in enumerate(compiled.pois, 1) if barred[row] < 0}
+        nodes = [row_of.pop(index.get(stop.poi, -1), 0) if stop.break_name is None else 0 for stop in stops]
     else:
-        found = [node_of.get(visit.poi, 0) for visit in visits]
-    route = [node for node in found if node]
-    is_whole = len(route) == len(visits)
-    if standing.rests or len(standing.days) > 1:
-        timed: list[tuple[float, int, int]] = [
-            (visit.leave, 0, node) for visit, node in zip(visits, found, strict=True) if node
-        ]
-        held = {nodes.calls[node].holds for node in route if node in nodes.calls}
-        for pause in plan.pauses:
-            if pause in standing.past_pauses or any(visit.holds(pause) for visit in visits):
-                continue
-            for node, halt in enumerate(nodes.breaks, nodes.first_break):
-                poi = nodes.forecast.pois[halt.row].poi if halt.row >= 0 else None
-                if halt.rest not in held and poi == pause.poi and standing.rests[halt.rest].is_met_by(pause):
-                    held.add(halt.rest)
-                    timed.append((pause.leave - 0.5, 0, node))
-                    break
-        timed += [(day.until, 1, node) for day, node in zip(standing.days, nodes.day_ends[:-1], strict=False)]
+        nodes = _options_for(tour, stops)
+    route = [node for node in nodes if node]
+    is_whole = len(route) == len(stops)
+    if len(progress.days) > 1:
+        timed = [(stop.leave, 0, node) for stop, node in zip(stops, nodes, strict=True) if node]
+        timed += [(day.until, 1, node) for node, day in enumerate(progress.days[:-1], tour.first_night)]
         route = [node for *_, node in sorted(timed, key=lambda item: item[:2])]
-    return np.array([0, *route, nodes.size - 1]), is_whole
+    return [0, *route, tour.size - 1], is_whole
 
 
-def node_for(
-    visit: Visit, plan: Plan, standing: Standing, nodes: Nodes, filled: Set[object] = frozenset()
-) -> int:
-    """The node that is most like a visit, in a slot that is not `filled`; or 0."""
-    pause = next(filter(visit.holds, plan.pauses), None)
+def _options_for(tour: TourProblem, stops: list[Stop]) -> list[int]:
+    """For each stop the option that is most like it, or 0. No two are for the same visit or break."""
+    wishes, to_come = tour.progress.wishes, tour.progress.to_come
+    columns = "kind", "poi", "earlier_visits", "reservation", "break_wish", "is_next", "barred_by"
+    kind, poi, nth, reservation, break_wish, is_next, barred = (
+        tour.options[name].tolist() for name in columns
+    )
+    rows_at: dict[tuple[int, bool], list[int]] = {}
+    for row in range(1, tour.first_night):
+        if barred[row] < 0:
+            rows_at.setdefault((poi[row], kind[row] == BREAK), []).append(row)
+    inside = {id(host): stop for host, stop in pairwise(to_come) if stop.is_inside}
+    first_visit = next((stop for stop in stops if stop.break_name is None), None)
 
-    def unlikeness(node: int) -> tuple[bool, bool, int]:
-        call = nodes.call(node)
-        is_held = call.holds is not None and pause is not None and standing.rests[call.holds].is_met_by(pause)
-        is_same = call.ticket.covers(visit.start) if call.ticket else not visit.reserved
-        wrong_break = not is_held if call.holds is not None else pause is not None
-        return not is_same, wrong_break, call.slot + (0 if call.ticket else 1000)
+    def unlikeness(row: int, stop: Stop) -> tuple[bool, ...]:
+        held, which = inside.get(id(stop)), break_wish[row]
+        is_reserved = reservation[row] >= 0 and wishes.reservations[reservation[row]].covers(stop.start)
+        is_headed_for = stop is first_visit and tour.has_windows(row)
+        return (
+            not is_reserved if reservation[row] >= 0 else stop.reserved,
+            not (held and wishes.breaks[which].is_met_by(held)) if which >= 0 else held is not None,
+            not is_headed_for if is_next[row] else stop is first_visit and any(is_next),
+        )
 
-    free = [n for n in nodes.nodes_at(visit.poi) if (visit.poi, nodes.call(n).slot) not in filled]
-    return min(free, key=unlikeness, default=0)
-
-
-def _calls_for(visits: list[Visit], plan: Plan, standing: Standing, nodes: Nodes) -> list[int]:
-    found, filled = [0] * len(visits), set()
-    # A reservation has one slot, and a break inside has one; a plain visit can take any that is left.
-    plainness = [(not v.reserved, not any(map(v.holds, plan.pauses)), i) for i, v in enumerate(visits)]
-    for *_, i in sorted(plainness):
-        if node := node_for(visits[i], plan, standing, nodes, filled):
-            found[i] = node
-            filled.add((visits[i].poi, nodes.call(node).slot))
-    return found
+    nodes, filled = [0] * len(stops), set()
+    # A reservation has one option, and so has a break inside; a plain visit can take any that is left.
+    for n in sorted(range(len(stops)), key=lambda n: (not stops[n].reserved, id(stops[n]) not in inside)):
+        stop = stops[n]
+        rows = rows_at.get(
+            (wishes.catalog.index.get(stop.poi, -2 if stop.poi else -1), stop.break_name is not None), []
+        )
+        if stop.break_name is None:
+            free = [
+                row for row in rows if (poi[row], nth[row]) not in filled and break_wish[row] not in filled
+            ]
+            nodes[n] = min(free, key=lambda row: (*unlikeness(row, stop), nth[row]), default=0)
+            filled.add((poi[nodes[n]], nth[nodes[n]]))
+        else:
+            own = (row for row in rows if break_wish[row] not in filled)
+            nodes[n] = next((row for row in own if wishes.breaks[break_wish[row]].is_met_by(stop)), 0)
+        if break_wish[nodes[n]] >= 0:
+            filled.add(break_wish[nodes[n]])
+    return nodes

@@ -1,108 +1,286 @@
-"""What is left of a tour, as the search's `Problem`."""
+"""What is left of a tour as the search's problem, with the memory in which the kernels re-plan it."""
+
+import math
+from typing import Any
 
 import numpy as np
-from msgspec import Struct
 
-from ...models.arrays import Floats
-from ...models.region.travel import Legs
-from ..problem import Problem
-from ..settings import PlannerSettings
-from ..tour.progress import Standing
-from .legs import budget_left, legs_of, travel_left, walk_limits
-from .nodes import Nodes, nodes_of
-from .pairs import apart_pairs, order_pairs
-from .routes import node_for
-from .windows import Terms, for_going_now, terms_of, windows_table
-from .worth import prizes_and_ranks, tolls_of, worth_table
+from ...models.arrays import Flags, Floats, Ints
+from ...models.events.regional import RegionEvent
+from ...models.times import MINUTE
+from ..problem import DISTANCE, Problem, uses_by_node
+from ..search.preparation import empty_workspace, load_problem
+from ..search.workspace import Workspace, brief
+from ..tour.progress import TourProgress
+from .compiled_tour import CompiledTour
+from .forecast_tables import ForecastTables, forecast_tables
+from .legs import can_pay_for_rides, legs_of, limits_of, minutes_left, money_left
+from .options import NO_LIMITS, Options
+from .tour_workspace import (
+    CANDIDATE,
+    CAUSE,
+    CHOSEN,
+    DETAIL,
+    INT_ROWS,
+    KEPT,
+    LIMIT,
+    PUBLISHED,
+    KernelSettings,
+    TourWorkspace,
+)
 
-_NO_TABLE, _NO_NIGHTS = np.zeros((0, 0)), np.zeros(0, np.int64)
-HEADING_FAVOUR = 100.0  # tells later steps that the first stop is the visitor's own choice
+SAMPLES = 100  # of the day, for its odds
+_FARE_MINUTES = 5, 20  # the bounds of the walk that is worth a fare
+_NO_TABLE, _NO_PAIRS, _NO_NODES = np.zeros((0, 0)), np.zeros((0, 2), np.int64), np.zeros(0, np.int64)
+_PRIZE, _CHANCE, _RANK, _VISIT, _PLAIN_PRIZE, _FLOAT_ROWS = range(6)
 
 
-class Layout(Struct, frozen=True, gc=False):
-    standing: Standing
-    nodes: Nodes
-    legs: Legs
-    problem: Problem
-    late_days: tuple[int, ...] = ()  # of which nothing is left but the way to their ends
+class TourProblem:
+    """One re-plan owns it. The task `BUILD` of live/batch.py has to run before `problem` is read.
+
+    Its nodes are the rows of `table`, and its times are minutes from the forecast's origin.
+    """
+
+    def __init__(self, compiled: CompiledTour, progress: TourProgress, settings: KernelSettings) -> None:
+        wishes, days = progress.wishes, progress.days
+        self.compiled, self.progress = compiled, progress
+        self.table = table = compiled.patched(progress)
+        self.options, self.size = table.rows, len(table.rows)
+        self.first_night = self.size - len(days)  # the node of today's end
+        self.late_days: tuple[int, ...] = ()  # of which nothing is left but the way to their ends
+
+        numbers = compiled.pois + [number for wish in wishes.breaks for number in wish.numbers]
+        self.forecast, self.tables = forecast_tables(
+            progress.snapshot, wishes.event, list(dict.fromkeys(numbers)), progress.depart, days[-1].until
+        )
+        origin = self.origin = self.forecast.origin
+        self.departs = [
+            (time - origin) / MINUTE for time in (progress.depart, *[day.begin for day in days[1:]])
+        ]
+        self.deadlines = [(day.until - origin) / MINUTE for day in days]
+
+        # `quickest` has the rides that the budget may rule out.
+        self.legs = self.quickest = legs_of(progress, table, "transit" not in wishes.event.modes)
+        if not can_pay_for_rides(self.legs, len(days), money_left(table)):
+            self.legs = legs_of(progress, table, True)
+        self.travel = minutes_left(progress, table, self.legs)
+        self._problem: Problem | None = None
+        self._allocate(settings)
+
+    @property
+    def problem(self) -> Problem:
+        """For the code that is not a kernel of the batch. It shares its arrays with the workspace."""
+        if self._problem is None:
+            s, floats, first_window = self.workspace.search, self._floats, self._first_window
+            self._problem = Problem(
+                travel=self.travel,
+                prize=floats[_PRIZE],
+                chance=floats[_CHANCE],
+                rank=floats[_RANK],
+                visit=floats[_VISIT],
+                price=np.zeros(self.size),
+                first_window=first_window,
+                row=self._row,
+                wait=self.forecast.wait,
+                budget=math.inf,
+                slot=self.forecast.slot,
+                **{name: getattr(s, name) for name in _NUMBERS},
+                **self._arrays,
+            )
+        return self._problem
+
+    @property
+    def prize(self) -> Floats:
+        return self._floats[_PRIZE]
+
+    @property
+    def plain_prize(self) -> Floats:
+        return self._floats[_PLAIN_PRIZE]
+
+    def update(self, **fields: Any) -> None:
+        """Replaces some of the problem's fields."""
+        self._problem = self.problem._replace(**fields)
+        self.travel = self._problem.travel
+        load_problem(self.workspace.search, self._problem)
+
+    def favour(self, node: int, gain: float) -> None:
+        """Makes the node worth that much more as the first stop."""
+        self.workspace.search.favourite, self.workspace.search.favour = node, gain
+        if self._problem is not None:
+            self._problem = self._problem._replace(favourite=node, favour=float(gain))
+
+    def has_windows(self, node: int) -> bool:
+        return self._first_window.item(node + 1) > self._first_window.item(node)
+
+    def minutes(self, time: float) -> float:
+        return (time - self.origin) / MINUTE
+
+    def seconds(self, minutes: float) -> int:
+        """Rounded down, so that a plan that only just fits still fits when it is planned on from."""
+        return int(minutes * MINUTE + (self.origin + 1e-3))
+
+    def forecast_row(self, node: int) -> int:
+        return self.tables.row_of.item(self.options["poi"].item(node))
+
+    def bare_route(self) -> Ints:
+        return np.array([0, *range(self.first_night, self.size)])
+
+    def set_kept(self, route: Any) -> None:
+        self.results[KEPT, : len(route)], self.workspace.kept_length = route, len(route)
+
+    def set_published(self, rows: bytes) -> None:
+        self.workspace.published = np.frombuffer(rows, PUBLISHED)
+
+    def set_candidate(self, route: Any) -> None:
+        self.results[CANDIDATE, : len(route)], self.workspace.candidate_length = route, len(route)
+
+    @property
+    def chosen(self) -> Ints:
+        return self.results[CHOSEN, : self.workspace.chosen_length]
+
+    @chosen.setter
+    def chosen(self, route: Ints) -> None:
+        self.results[CHOSEN, : len(route)], self.workspace.chosen_length = route, len(route)
+
+    def _allocate(self, settings: KernelSettings) -> None:
+        table, size, days, legs, wait = (
+            self.table,
+            self.size,
+            self.progress.days,
+            self.legs,
+            self.forecast.wait,
+        )
+        walk = legs.km_table() if table.counters[DISTANCE] is not NO_LIMITS[DISTANCE] else _NO_TABLE
+        limits, (first_use, uses) = _NO_TABLE, (np.zeros(size + 1, np.int64), _NO_TABLE)
+        if table.counters is not NO_LIMITS:
+            limits, (first_use, uses) = limits_of(table, len(days), walk), uses_by_node(table.uses, size)
+        cuts = wait.shape[1] // 2 + 1 if self.options["max_wait"].min() < math.inf else 0
+        arrays = self._arrays = {
+            "placeless": np.empty(size, bool),
+            "windows": np.zeros((size * (self.tables.most_windows + cuts), 3)),
+            "worth": np.zeros(wait.shape),
+            "fare": _NO_TABLE if legs.fare is None else legs.fare,
+            "walk": walk,
+            "before": np.array(table.before, np.int64) if table.before else _NO_PAIRS,
+            "anchors": np.arange(self.first_night, size - 1) if len(days) > 1 else _NO_NODES,
+            "first_use": first_use,
+            "uses": uses,
+            "limits": limits,
+        }
+        self._floats, self._row = np.empty((_FLOAT_ROWS, size)), np.empty(size, np.int64)
+        self._first_window = np.empty(size + 1, np.int64)
+        self.results, self.times = np.empty((INT_ROWS, size), np.int64), np.empty((size, 5))
+        self.reach = np.empty((2, len(days), size))  # the least travel from each day's start, and to its end
+        own = self._own = (
+            np.array([self.departs, self.deadlines]),
+            np.empty(SAMPLES),
+            np.empty(SAMPLES, np.int64),
+        )
+        is_ordered = len(table.before) > 0 or len(days) > 2
+        search = empty_workspace(size, len(days), len(limits), len(wait), is_ordered, 0)
+        t = self.workspace = TourWorkspace()
+        t.__dict__.update(search=search, tables=self.tables, settings=settings)  # keeps them alive
+
+        wishes, lengths = self.progress.wishes, [(day.until - day.begin) / MINUTE for day in days]
+        given = wishes.event.travel_weight
+        weight = settings.travel_weight if given is None else given / wishes.unit
+        numbers = (
+            self.minutes(days[0].begin),
+            weight,
+            sum(lengths),
+            max(lengths),
+            _fare_minutes(wishes.catalog.region),
+        )
+        _lend_problem(search, self.travel, self._floats, self._first_window, self._row, *arrays.values())
+        _lend(
+            t,
+            search,
+            self.tables,
+            settings,
+            self.options,
+            self._floats,
+            self.results,
+            self.times,
+            self.reach,
+            *own,
+            *numbers,
+        )
 
 
-def lay_out(standing: Standing, pois: list[int], settings: PlannerSettings) -> Layout:
-    agenda, catalog = standing.agenda, standing.agenda.catalog
-    nodes = nodes_of(standing, pois)
-    legs = legs_of(standing, nodes)
-    travel = travel_left(standing, nodes, legs)
-    size, stops = nodes.size, slice(1, nodes.first_break)
+_NUMBERS = "depart", "deadline", "travel_weight", "favourite", "favour", "fare_weight", "tiring", "dawn"
 
-    visit, price, chance, placeless = np.zeros(size), np.zeros(size), np.empty(size), np.zeros(size, bool)
-    row = np.array([-1, *nodes.rows, *[-1] * (size - nodes.first_break)], np.int64)
-    visit[stops], price[stops] = catalog.visit.take(nodes.numbers), catalog.price.take(nodes.numbers)
-    chance.fill(1)
-    chance[stops] = nodes.forecast.mean_chance(nodes.departs[0], nodes.deadlines[-1]).take(row[stops])
-    own, first = _own_terms(standing, nodes, travel)
-    for node, call in nodes.calls.items():
-        visit[node], row[node] = own[node].minutes, -1 if call.ticket else row[node]
-    for node, halt in enumerate(nodes.breaks, nodes.first_break):
-        visit[node], placeless[node] = standing.rests[halt.rest].minutes, halt.spot is None
 
-    tolls = tolls_of(standing, nodes, settings)
-    prize, rank = prizes_and_ranks(standing, nodes, first, tolls)
-    first_window, windows = windows_table(standing, nodes, own)
-    walk = _NO_TABLE if agenda.wishes.max_walk_km is None else legs.km_table()
-    favour = settings.entrance_gain if standing.is_at_entrance else settings.turn_gain
-    problem = Problem(
-        travel=travel,
-        prize=prize,
-        chance=chance,
-        rank=rank,
-        visit=visit,
-        price=price,
-        placeless=placeless,
-        first_window=first_window,
-        windows=windows,
-        row=row,
-        wait=nodes.forecast.wait,
-        worth=worth_table(standing, nodes, tolls.haste, settings),
-        fare=_NO_TABLE if legs.fare is None else legs.fare,
-        before=order_pairs(standing, nodes, first),
-        anchors=np.arange(nodes.first_night, size - 1) if len(standing.days) > 1 else _NO_NIGHTS,
-        depart=nodes.departs[0],
-        deadline=nodes.deadlines[-1],
-        budget=float(budget_left(standing)),
-        travel_weight=tolls.travel_weight,
-        slot=nodes.forecast.slot,
-        favourite=first[0] if first else _favourite(standing, nodes),
-        favour=HEADING_FAVOUR if first else float(favour),
-        apart=apart_pairs(standing, nodes),
-        walk=walk,
-        walk_limit=walk_limits(standing, nodes, walk),
-        fare_weight=tolls.fare_weight,
-        tiring=tolls.tiring,
-        dawn=nodes.minutes(standing.days[0].begin),
+def _fare_minutes(region: RegionEvent) -> float:
+    """The cheapest ride costs as much as the longest walk, so that no stop is put further off to earn one."""
+    if (rule := region.fare) and (
+        cheapest := max(rule.minimum, rule.base + rule.per_km * max(1, rule.free_walk_km))
+    ):
+        return (
+            min(max(rule.free_walk_km / region.speed_kmh * 60, _FARE_MINUTES[0]), _FARE_MINUTES[1]) / cheapest
+        )
+    return 0.0
+
+
+@brief
+def _lend_problem(
+    s: Workspace,
+    travel: Floats,
+    floats: Floats,
+    first_window: Ints,
+    row: Ints,
+    placeless: Flags,
+    windows: Floats,
+    worth: Floats,
+    fare: Floats,
+    walk: Floats,
+    before: Ints,
+    anchors: Ints,
+    first_use: Ints,
+    uses: Floats,
+    limits: Floats,
+) -> None:
+    s.travel, s.first_window, s.row, s.placeless, s.windows = travel, first_window, row, placeless, windows
+    s.prize, s.chance, s.rank, s.visit = floats[_PRIZE], floats[_CHANCE], floats[_RANK], floats[_VISIT]
+    s.worth, s.fare, s.walk, s.before, s.anchors = worth, fare, walk, before, anchors
+    s.first_use, s.uses, s.limits, s.favourite = first_use, uses, limits, -1
+
+
+@brief
+def _lend(
+    t: TourWorkspace,
+    s: Workspace,
+    tables: ForecastTables,
+    settings: KernelSettings,
+    options: Options,
+    floats: Floats,
+    results: Ints,
+    times: Floats,
+    reach: Floats,
+    days: Floats,
+    overruns: Floats,
+    places: Ints,
+    dawn: float,
+    travel_weight: float,
+    daytime: float,
+    longest_day: float,
+    fare_minutes: float,
+) -> None:
+    t.search, t.tables, t.settings, t.options, t.plain_prize = (
+        s,
+        tables,
+        settings,
+        options,
+        floats[_PLAIN_PRIZE],
     )
-    return Layout(standing, nodes, legs, problem)
-
-
-def _own_terms(standing: Standing, nodes: Nodes, travel: Floats) -> tuple[dict[int, Terms], list[int]]:
-    """The terms that are not the usual ones, and the nodes of the visit that is headed for."""
-    pois, own, first = standing.agenda.catalog.pois, {}, []
-    just_left = [nodes.node_of.get(pois[number].poi, 0) for number in standing.abandoned]
-    for node in (*nodes.calls, *filter(None, just_left)):
-        soonest = nodes.departs[0] + travel.item(0, node)
-        own[node] = terms_of(standing, nodes, node, soonest if soonest < np.inf else nodes.departs[0])
-        call = nodes.call(node)
-        if call.number == standing.heading and call.slot == standing.visited.get(pois[call.number].poi, 0):
-            if terms := for_going_now(own[node], soonest):
-                own[node] = terms
-                first.append(node)
-    return own, sorted(first, key=lambda node: nodes.call(node).ticket is None)
-
-
-def _favourite(standing: Standing, nodes: Nodes) -> int:
-    """The stop that the visitor is on their way to, unless it has shut."""
-    walk = standing.walk
-    if walk and walk.is_committed and walk.visit and not standing.instance.is_reported_shut(walk.visit.poi):
-        if len(nodes.pois) > len(nodes.node_of):
-            return node_for(walk.visit, walk.plan, standing, nodes) or -1
-        return nodes.node_of.get(walk.visit.poi, -1)
-    return -1
+    t.kept, t.candidate, t.chosen = results[KEPT], results[CANDIDATE], results[CHOSEN]
+    t.cause, t.detail, t.limit = results[CAUSE], results[DETAIL], results[LIMIT]
+    t.times, t.there, t.back, t.overruns, t.places = times, reach[0], reach[1], overruns, places
+    t.departs, t.deadlines, t.daytime, t.longest_day, t.fare_minutes = (
+        days[0],
+        days[1],
+        daytime,
+        longest_day,
+        fare_minutes,
+    )
+    s.wait, s.slot, s.dawn, s.travel_weight = tables.wait, tables.slot, dawn, travel_weight
+    s.depart, s.deadline = t.departs[0], t.deadlines[len(t.deadlines) - 1]

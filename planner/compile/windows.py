@@ -1,122 +1,129 @@
-"""When each of a tour's nodes may be joined: a POI's own windows, narrowed by the wishes about time."""
+"""Works out when an option may be joined: its POI's openings and showtimes, within its own limits."""
 
 import math
-from array import array
-from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from typing import Any
 
-import numpy as np
+from ...models.arrays import Floats
+from ...models.times import MINUTE
+from ..problem import CLOSES, OPENS, STARTS
+from ..search.schedule import interpolate, latest_join
+from ..search.workspace import inlined, routine
+from ..tour.wishes import LONGEST_AT_A_DOOR
+from .forecast_tables import (
+    ANNOUNCED,
+    BEGIN,
+    DRY,
+    END,
+    FINISH_BY_END,
+    LAST_ENTRY,
+    OPENING_LISTS,
+    RUNNING,
+    ForecastTables,
+)
+from .options import BREAK
 
-from ...models.arrays import Floats, Ints
-from ...models.region.forecast.tables import Forecast
-from ...models.region.forecast.windows import Window, within
-from ..tour.progress import Standing
-from ..tour.wishes import LONGEST_AT_A_DOOR, Ticket
-from .nodes import Halt, Nodes
-
-# A node's windows are held as bytes, which join far more quickly than small arrays do.
-_WINDOW_BYTES = 8 * len(Window._fields)
-_usual: WeakKeyDictionary[Forecast, dict[float | None, dict[int, bytes]]] = WeakKeyDictionary()
-AFTER_GIVING_UP = 15  # minutes in which nobody is sent back into the queue that they have just left
-
-
-class Terms(NamedTuple):
-    windows: Sequence[Window]
-    minutes: float  # of the visit
-
-
-def windows_table(standing: Standing, nodes: Nodes, own: dict[int, Terms]) -> tuple[Ints, Floats]:
-    """The problem's `first_window` and `windows`. The nodes that are not in `own` have the usual ones."""
-    parts = [b"", *_usual_windows(nodes.forecast, nodes.rows, standing.agenda.wishes.max_wait_minutes)]
-    for node, terms in own.items():
-        parts[node] = packed(terms.windows)
-    parts += [packed(break_windows(standing, nodes, halt)) for halt in nodes.breaks]
-    nights = zip(nodes.deadlines, nodes.departs[1:], strict=False)
-    parts += [packed([Window(-math.inf, dusk, dawn)]) for dusk, dawn in nights]
-    return joined([*parts, b""])
+# Bits of what to leave out of account, to find out what keeps an option out of a plan.
+AS_IT_IS, NO_QUEUE, NO_WEATHER = 0, 1, 2
+_ROUNDING = 1e-9
 
 
-def terms_of(
-    standing: Standing, nodes: Nodes, node: int, soonest: float, *, queue: bool = True, weather: bool = True
-) -> Terms:
-    """For a visitor who can be there at `soonest`. What is demanded is visited in any weather."""
-    call, row, forecast = nodes.call(node), nodes.rows[node - 1], nodes.forecast
-    rest = None if call.holds is None else standing.rests[call.holds]
-    visit, longer = forecast.pois[row].visit_minutes, rest.minutes if rest else 0
-    if call.ticket:
-        windows, minutes = _ticket_terms(nodes, row, call.ticket, visit + longer, soonest)
-    else:
-        is_next = call.number == standing.heading
-        max_wait = standing.agenda.wishes.max_wait_minutes if queue and not is_next else None
-        weather = weather and not (call.is_required or is_next)
-        windows = forecast.windows(row, queue=queue, weather=weather, max_wait=max_wait, longer=longer)
-        minutes = visit + longer
-        if call.number in standing.abandoned and not is_next:
-            back = nodes.minutes(standing.abandoned[call.number]) + AFTER_GIVING_UP
-            windows = within(windows, [(back, math.inf)])
-    if rest:
-        wait = 0 if call.ticket else forecast.wait[row].max()
-        span = nodes.minutes(rest.begin) - visit, nodes.minutes(rest.until) - longer - wait
-        windows = within(windows, [span]) if minutes == visit + longer and span[0] <= span[1] else ()
-    return Terms(windows, minutes)
+@inlined
+def on_clock(tables: ForecastTables, time: float) -> float:
+    """Epoch seconds as minutes from the forecast's origin."""
+    return (time - tables.origin) / MINUTE
 
 
-def for_going_now(terms: Terms, soonest: float) -> Terms | None:
-    """The terms of a call that comes next, or None if it would mean hours at the door."""
-    windows = [
-        w for w in terms.windows if w.closes >= soonest - 1e-9 and w.opens <= soonest + LONGEST_AT_A_DOOR
-    ]
-    return Terms(windows, terms.minutes) if windows else None
+@inlined
+def row_of(tables: ForecastTables, option: Any) -> int:
+    return tables.row_of[option["poi"]] if option["poi"] >= 0 else -1
 
 
-def break_windows(standing: Standing, nodes: Nodes, halt: Halt) -> list[Window]:
-    rest = standing.rests[halt.rest]
-    spans = [(rest.begin, rest.until)]
-    if halt.row >= 0:
-        openings = nodes.forecast.openings(halt.row, weather=False)
-        spans = [(max(rest.begin, opening.begin), min(rest.until, opening.end)) for opening in openings]
-    windows = [Window(nodes.minutes(begin), nodes.minutes(end) - rest.minutes) for begin, end in spans]
-    windows = [window for window in windows if window.closes >= window.opens - 1e-9]
-    has_last_entry = halt.row >= 0 and nodes.forecast.pois[halt.row].last_entry_minutes
-    return within(windows, nodes.forecast.entries(halt.row)) if has_last_entry else windows
+@inlined
+def _put(windows: Floats, count: int, opens: float, closes: float, starts: float) -> int:
+    if closes < max(opens, 0.0) - _ROUNDING:
+        return count
+    windows[count, OPENS], windows[count, CLOSES], windows[count, STARTS] = opens, max(opens, closes), starts
+    return count + 1
 
 
-def packed(windows: Iterable[Sequence[float]]) -> bytes:
-    return array("d", chain.from_iterable(windows)).tobytes()
+@routine
+def _put_within_wait(
+    tables: ForecastTables,
+    row: int,
+    limit: float,
+    windows: Floats,
+    count: int,
+    span: tuple[float, float, float],
+) -> int:
+    """Puts in the parts of a window in which the wait keeps to a limit."""
+    (opens, closes, starts), wait, slot = span, tables.wait, tables.slot
+    if tables.longest_wait[row] <= limit:
+        return _put(windows, count, opens, closes, starts)
+    column, limit = int(min(max(opens / slot, 0.0), wait.shape[1] - 1)), limit + _ROUNDING
+    since = opens if interpolate(wait, row, opens / slot) <= limit else math.inf
+    while column < wait.shape[1] - 1 and column * slot < closes:
+        here, following = wait[row, column], wait[row, column + 1]
+        edge = slot * (column + (limit - here) / (following - here))
+        if (here <= limit) != (following <= limit) and opens <= edge <= closes:
+            count = _put(windows, count, since, edge, starts) if here <= limit else count
+            since = math.inf if here <= limit else edge
+        column += 1
+    return _put(windows, count, since, closes, starts) if since < math.inf else count
 
 
-def joined(parts: Sequence[bytes]) -> tuple[Ints, Floats]:
-    """Where each part's windows begin, and all of them."""
-    firsts = np.fromiter(accumulate(map(len, parts), initial=0), np.int64, len(parts) + 1) // _WINDOW_BYTES
-    return firsts, np.frombuffer(bytearray().join(parts)).reshape(-1, len(Window._fields))
+@routine
+def put_windows(
+    tables: ForecastTables, option: Any, soonest: float, ignored: int, windows: Floats, first: int
+) -> tuple[int, float]:
+    """Writes an option's windows from row `first` on, for a visitor who can be there at `soonest`.
 
+    Returns the row after the last, and the length of the stop.
+    """
+    row, count, minutes = row_of(tables, option), first, option["minutes"]
+    opens, closes = on_clock(tables, option["opens"]), on_clock(tables, option["closes"])
+    if option["barred_by"] >= 0:
+        return first, minutes
+    if row < 0:
+        return _put(windows, first, opens, closes, on_clock(tables, option["starts"])), minutes
 
-def _ticket_terms(nodes: Nodes, row: int, ticket: Ticket, visit: float, soonest: float) -> Terms:
-    """A whole visit within the ticket's time if there can be one; else as soon as can be, until closing."""
-    forecast = nodes.forecast
-    at, until, lapses = map(nodes.minutes, (ticket.at, ticket.until, ticket.lapses))
+    queues, is_reserved = option["queues"] and not ignored & NO_QUEUE, option["reservation"] >= 0
+    kind = DRY if option["minds_weather"] and not ignored & NO_WEATHER else RUNNING
     # A breakdown is mostly over by a set time, and with a window there is the choice of going later.
-    openings = forecast.openings(row, weather=False) if until > at else forecast.access[row].openings
-    entries = forecast.entries(row) if forecast.pois[row].last_entry_minutes else [(-math.inf, math.inf)]
-    whole, makeshift = [], None
-    for opening in openings:
-        begin, end = max(at, nodes.minutes(opening.begin)), nodes.minutes(opening.end)
-        last = min(until, end - visit if opening.finish_by_end else end)
-        if max(begin, soonest) <= last + 1e-9:
-            whole += within([Window(begin, max(begin, last), begin)], entries)
-        start = max(begin, soonest)
-        if not makeshift and start <= min(lapses, max(until, soonest)) + 1e-9 and start < end:
-            if windows := within([Window(start, start, start)], entries):
-                makeshift = Terms(windows, min(visit, end - start) if opening.finish_by_end else visit)
-    is_in_time = any(window.closes >= soonest - 1e-9 for window in whole)
-    return Terms(whole, visit) if is_in_time or not makeshift else makeshift
+    kind = ANNOUNCED if is_reserved and closes <= opens else kind
+    is_meal = option["kind"] == BREAK or (is_reserved and option["break_wish"] >= 0)
+    limit = float(option["max_wait"]) if queues else math.inf
+    if option["is_next"]:
+        opens = max(opens, soonest - _ROUNDING)
+    latest = soonest + LONGEST_AT_A_DOOR if option["is_next"] else math.inf
+    show, lists = tables.first_show[row], row * OPENING_LISTS + kind
+    for k in range(tables.first_opening[lists], tables.first_opening[lists + 1]):
+        begin, end, last_entry = (
+            tables.openings[k, BEGIN],
+            tables.openings[k, END],
+            tables.openings[k, LAST_ENTRY],
+        )
+        last_start = min(closes, end - minutes) if is_meal or tables.openings[k, FINISH_BY_END] else closes
+        if option["queues"] and tables.has_shows[row]:
+            while show < tables.first_show[row + 1] and tables.shows[show] <= min(last_start, end):
+                start, show = tables.shows[show], show + 1
+                join = latest_join(tables.wait, row, tables.slot, start) if queues else start
+                if start >= begin and opens <= join <= min(last_entry, latest):
+                    count = _put_within_wait(tables, row, limit, windows, count, (join, join, start))
+        elif max(begin, opens) <= latest:
+            last = min(
+                end,
+                last_entry,
+                latest_join(tables.wait, row, tables.slot, last_start) if queues else last_start,
+            )
+            count = _put_within_wait(tables, row, limit, windows, count, (max(begin, opens), last, -math.inf))
+    if option["grace"] < 0 or (count > first and windows[count - 1, CLOSES] >= soonest - _ROUNDING):
+        return count, minutes
 
-
-def _usual_windows(forecast: Forecast, rows: Sequence[int], max_wait: float | None) -> list[bytes]:
-    known = _usual.setdefault(forecast, {}).setdefault(max_wait, {})
-    for row in rows:
-        if row not in known:
-            known[row] = packed(forecast.windows(row, max_wait=max_wait))
-    return [known[row] for row in rows]
+    # No whole visit can be had in time. Then it starts as soon as can be, and ends at closing if it must.
+    for k in range(tables.first_opening[lists], tables.first_opening[lists + 1]):
+        start, end = max(tables.openings[k, BEGIN], opens, soonest), tables.openings[k, END]
+        last = min(closes + option["grace"], max(closes, soonest), tables.openings[k, LAST_ENTRY], latest)
+        if start <= last + _ROUNDING and start < end:
+            cut = min(minutes, end - start) if tables.openings[k, FINISH_BY_END] else minutes
+            return _put(windows, first, start, start, start), cut
+    return count, minutes

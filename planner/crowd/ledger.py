@@ -1,6 +1,8 @@
-"""Where a region's own visitors have queued and mean to, so that each is planned against all the others."""
+"""Counts where a region's own visitors queue, so that each is planned against the others."""
 
 import math
+import sys
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -14,8 +16,8 @@ from ...models.region.forecast.timings import Timing, Timings
 from ...models.region.snapshot import RegionSnapshot
 from ...models.region.state import RegionState
 from ...models.times import HOUR, MINUTE
-from ..tour.plan import Plan, Visit
-from .wait_timings import Stopwatch
+from ..tour.plan import Plan
+from .wait_timings import OpenTimings
 
 _NEARLY_THERE = 4 * MINUTE  # a usual walk between two rides
 _NOTICED = 0.5 * MINUTE  # of service at the slowest queue; fewer people's changes can wait
@@ -23,10 +25,20 @@ _NOTICED = 0.5 * MINUTE  # of service at the slowest queue; fewer people's chang
 
 class Entry(NamedTuple):
     party: int
-    visits: Sequence[Visit]
+    pois: Sequence[str]  # of its visits
+    arrivals: Sequence[int]
+    behind: int  # how many of them are done or under way
 
 
-NO_ENTRY = Entry(0, ())
+NO_ENTRY = Entry(0, (), (), 0)
+
+
+def entry_of(plan: Plan, party: int) -> Entry:
+    visits = plan.visits
+    behind = sum([visit.state != "planned" for visit in visits])
+    return Entry(
+        party, tuple([sys.intern(it.poi) for it in visits]), array("q", [it.arrive for it in visits]), behind
+    )
 
 
 class Ledger:
@@ -34,7 +46,7 @@ class Ledger:
 
     def __init__(self, settings: ForecastSettings) -> None:
         self.settings = settings
-        self.timings, self._stopwatch = Timings(settings.wait_ratio), Stopwatch()
+        self.timings, self._open_timings = Timings(settings.wait_ratio), OpenTimings()
         self._counted: dict[str, Entry] = {}  # by tour, as the latest snapshot has them
         self._noted: dict[str, Entry] = {}
         self._people: dict[str, dict[int, int]] = defaultdict(dict)  # by POI and tick
@@ -43,14 +55,17 @@ class Ledger:
         self._moved = 0.0  # people, since the snapshot
         self.latest, self._origin = NOBODY, 0.0  # the snapshot
 
-    def note(self, tour: str, plan: Plan | None, party: int = 1) -> None:
-        """Replaces what the tour had. None withdraws it."""
-        self._noted[tour] = entry = Entry(party, plan.visits) if plan else NO_ENTRY
+    def note(self, tour: str, entry: Entry) -> None:
+        """Replaces what the tour had. `NO_ENTRY` withdraws it."""
+        self._noted[tour] = entry
+        if not entry.pois and tour not in self._counted:
+            del self._noted[tour]
+            return
         self._moved += max(entry.party, self.entry(tour).party)
 
     def time(self, timings: Iterable[Timing]) -> list[Timing]:
         """Takes what `timings_of` gave, and gives those that are complete."""
-        self.timings.add(finished := self._stopwatch.finished(timings))
+        self.timings.add(finished := self._open_timings.finished(timings))
         return finished
 
     def hear(self, others: Sequence[Sums]) -> None:
@@ -92,17 +107,17 @@ class Ledger:
     def _add_up(self) -> None:
         for tour, entry in self._noted.items():
             old = self._counted.pop(tour, NO_ENTRY)
-            self._count(old.visits, -old.party)
-            self._count(entry.visits, entry.party)
-            if entry.visits:
+            self._count(old, -old.party)
+            self._count(entry, entry.party)
+            if entry.pois:
                 self._counted[tour] = entry
         self._noted, self._moved = {}, 0
         self._sums = {poi: np.array([list(by), list(by.values())]) for poi, by in self._people.items() if by}
 
-    def _count(self, visits: Iterable[Visit], people: int) -> None:
-        for visit in visits:
-            if visit.arrive >= self._origin:
-                by_tick, tick = self._people[visit.poi], visit.arrive // TICK
+    def _count(self, entry: Entry, people: int) -> None:
+        for poi, arrive in zip(entry.pois, entry.arrivals, strict=True):
+            if arrive >= self._origin:
+                by_tick, tick = self._people[poi], arrive // TICK
                 if total := by_tick.pop(tick, 0) + people:
                     by_tick[tick] = total
 
@@ -111,14 +126,14 @@ class Ledger:
             self._noted, self._counted = self._counted | self._noted, {}
             self._people.clear()
         self._origin = origin
-        self._stopwatch.forget_before(origin)
+        self._open_timings.forget_before(origin)
         for poi, by_tick in self._people.items():
             self._people[poi] = {tick: people for tick, people in by_tick.items() if tick * TICK >= origin}
         for tour, entry in list(self._counted.items()):
-            if entry.visits[-1].arrive < origin:
+            if entry.arrivals[-1] < origin:
                 self._noted.setdefault(tour, NO_ENTRY)
         for tour, entry in list(self._noted.items()):
-            if tour not in self._counted and not (entry.visits and entry.visits[-1].arrive >= origin):
+            if tour not in self._counted and not (entry.pois and entry.arrivals[-1] >= origin):
                 del self._noted[tour]
 
 
@@ -127,26 +142,30 @@ def slowest_queue(state: RegionState, settings: ForecastSettings) -> float | Non
     return state.least_capacity() or (settings.capacity_per_hour if state.readings else None)
 
 
-def without(instance: RegionSnapshot, own: Entry) -> RegionSnapshot:
+def without(snapshot: RegionSnapshot, own: Entry) -> RegionSnapshot:
     """The region as one large party meets it: not behind its own plan, but behind those who are nearly there.
 
     The forecast's steps are longer than a walk, and would show only a part of such a party.
     """
-    crowd, now = instance.crowd, instance.now
-    if not own.party or own.party < instance.queues.least_noticed:
-        return instance
+    crowd, now = snapshot.crowd, snapshot.now
+    if not own.party or own.party < snapshot.queues.least_noticed:
+        return snapshot
 
     def tick_of(time: float) -> int:
         return int((time - crowd.origin) // TICK)
 
     arrivals = {poi: people.copy() for poi, people in crowd.arrivals.items()}
-    planned = [visit for visit in own.visits if visit.state == "planned" and visit.poi in arrivals]
-    for visit in planned:
-        if 0 <= (tick := tick_of(visit.arrive)) < TICKS:
-            arrivals[visit.poi][tick] = max(0, arrivals[visit.poi][tick] - own.party)
-    due, present = {visit.poi: visit.arrive for visit in planned[:1]}, tick_of(now)
+    planned = [
+        visit
+        for visit in list(zip(own.pois, own.arrivals, strict=True))[own.behind :]
+        if visit[0] in arrivals
+    ]
+    for poi, arrive in planned:
+        if 0 <= (tick := tick_of(arrive)) < TICKS:
+            arrivals[poi][tick] = max(0, arrivals[poi][tick] - own.party)
+    due, present = dict(planned[:1]), tick_of(now)
     for poi, people in arrivals.items():
         ahead = slice(present + 1, tick_of(min(due.get(poi, math.inf), now + _NEARLY_THERE)) + 1)
         if nearly_there := people[ahead].sum():
             people[present], people[ahead] = people[present] + nearly_there, 0
-    return instance.among(replace(crowd, arrivals=arrivals))
+    return snapshot.among(replace(crowd, arrivals=arrivals))

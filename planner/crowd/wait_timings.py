@@ -1,4 +1,4 @@
-"""The waits that a visitor has timed, by reporting both `arrived` and `left`."""
+"""Finds the waits that a visitor has timed, by reporting both `arrived` and `left`."""
 
 import math
 import zlib
@@ -23,9 +23,7 @@ def timings_of(instance: RegionSnapshot, tour: TourState, last: Plan | None, pla
         if visit.state == "planned" or (visit.poi, visit.arrive, visit.state) in known:
             continue
         number, is_done = catalog.index.get(visit.poi), visit.state == "done"
-        is_plain = (
-            not visit.reserved and visit.line in (None, STANDBY) and not any(map(visit.holds, plan.pauses))
-        )
+        is_plain = not visit.reserved and visit.line in (None, STANDBY) and not plan.break_inside(visit)
         if number is None or not is_plain or catalog.pois[number].showtimes:
             continue
         is_tapped = ("arrived", visit.arrive) in taps and (not is_done or ("left", visit.leave) in taps)
@@ -38,7 +36,7 @@ def timings_of(instance: RegionSnapshot, tour: TourState, last: Plan | None, pla
     return timings
 
 
-class Stopwatch:
+class OpenTimings:
     """A region keeps only each half hour's last reading, so this holds those at which people joined."""
 
     def __init__(self) -> None:

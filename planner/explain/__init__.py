@@ -1,1 +1,1 @@
-"""From a route to its itinerary: times, reasons and changes, in words for the visitor."""
+"""Turns a plan into its itinerary: the reasons, the changes and the warnings, in the visitor's language."""

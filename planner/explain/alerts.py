@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ...models.itinerary import Change, ChangeReason, UnmetWish
-from ...models.language.voice import Voice
+from ...models.itinerary import Change, ChangeReason
 from ...models.times import MINUTE
-from ..tour.plan import Plan, Visit, is_later
-from ..tour.progress import Standing
-from ..tour.record import Told
-from .clock import clock
-from .messages import voice_of
+from ..tour.plan import Plan, Stop, is_later
+from ..tour.record import AT_RISK, TourRecord
+from ..tour.reports import skipped_of
+from .reasons import Reasons
 
 _EARLIER = 2 * MINUTE
 
@@ -23,73 +21,67 @@ class _Alert(NamedTuple):
     reason: ChangeReason = "knock_on"
 
 
-def with_importance(
-    changes: tuple[Change, ...], last: Told, told: Told, standing: Standing
-) -> tuple[Change, ...]:
+def mark_important(changes: list[Change], last: TourRecord, record: TourRecord, words: Reasons) -> None:
     """An alert that concerns no changed stop goes with the first change, or is a change of its own."""
-    voice, marked = voice_of(standing), list(changes)
-    alerts = [*_of_next_stop(last.plan, told.plan, standing, voice), *_of_wishes(last, told, standing, voice)]
-    for pois, sentence, reason in alerts:
-        own = (at for poi in pois for at, change in enumerate(marked) if change.poi == poi)
-        if not (marked or sentence):
+    for pois, sentence, reason in (
+        *_of_next_stop(last.plan, record.plan, words),
+        *_of_wishes(last, record, words),
+    ):
+        if not (changes or sentence):
             continue
-        if not marked:
-            marked.append(Change(kind="retimed", poi=pois[0] if pois else "", reason=reason, message=""))
-        change = marked[at := next(own, 0)]
+        if not changes:
+            changes.append(Change(kind="retimed", poi=pois[0] if pois else "", reason=reason, message=""))
+        own = (at for poi in pois for at, change in enumerate(changes) if change.poi == poi)
+        change = changes[at := next(own, 0)]
         message = change.message if sentence in change.message else f"{change.message} {sentence}".strip()
-        marked[at] = replace(change, message=message, important=True)
-    return tuple(marked)
+        changes[at] = replace(change, message=message, important=True)
 
 
-def _of_next_stop(last: Plan, plan: Plan, standing: Standing, voice: Voice) -> Iterator[_Alert]:
-    seen = standing.last_seen
+def _of_next_stop(last: Plan, plan: Plan, words: Reasons) -> Iterator[_Alert]:
+    progress, seen = words.progress, words.progress.last_seen
     if seen and seen.action != "position" and is_later(seen.time, last.progress_time):
         return  # they have just tapped, and are looking at the plan
-    was, visit = _next_stop(last), _next_stop(plan)
-    if was is None or standing.agenda.catalog.index.get(was.poi) in standing.skipped:
+    was, visit = _next_visit(last.stops), _next_visit(plan.stops)
+    if was is None or progress.wishes.catalog.index.get(was.poi) in skipped_of(progress.reports):
         return
-    if (walk := standing.walk) and walk.poi and (walk.is_committed or seen):
+    if (leg := progress.current_leg) and (target := leg.visit) and (leg.is_committed or seen):
         if visit is None:
-            yield _Alert((walk.poi,), "")
-        elif visit.poi != walk.poi:
-            yield _Alert((walk.poi, visit.poi), voice.say("Go to {place} next.", place=visit.name))
-        if visit is None or visit.poi != walk.poi:
+            yield _Alert((target.poi,), "")
+        elif visit.poi != target.poi:
+            yield _Alert((target.poi, visit.poi), words.say("Go to {place} next.", place=visit.name))
+        if visit is None or visit.poi != target.poi:
             return
-    if visit and max(_set_off(visit), standing.instance.now) <= _set_off(was) - _EARLIER:
-        if not (standing.past and _set_off(was) <= standing.past[-1].leave + _EARLIER):
-            time = clock(voice, _set_off(visit), standing.instance.zone, _set_off(was))
-            yield _Alert((visit.poi,), voice.say("Set off earlier, at {time}.", time=time))
+    was = _next_visit(progress.to_come) if visit and visit.poi != was.poi else was
+    if visit and was and max(visit.set_off, progress.snapshot.now) <= was.set_off - _EARLIER:
+        if not (progress.past and was.set_off <= max([stop.leave for stop in progress.past[-2:]]) + _EARLIER):
+            time = words.clock(visit.set_off, was.set_off)
+            yield _Alert((visit.poi,), words.say("Set off earlier, at {time}.", time=time))
 
 
-def _of_wishes(last: Told, told: Told, standing: Standing, voice: Voice) -> Iterator[_Alert]:
-    before, after = ({(wish.wish, wish.subject): wish for wish in it.unmet} for it in (last, told))
-    for key, wish in after.items():
-        if key not in before:
-            yield _Alert(_stop_of(wish), wish.message, "no_time")
-    if told.plan.is_closed:
+def _of_wishes(last: TourRecord, record: TourRecord, words: Reasons) -> Iterator[_Alert]:
+    is_active, is_at_risk = record.plan.status == "active", record.on_time < AT_RISK
+    before, after = ({wish[:2]: wish[2] for wish in it.unmet} for it in (last, record))
+    for (wish, subject), message in after.items():
+        if (wish, subject) not in before:
+            yield _Alert(_stop_of(wish, subject), message, "no_time")
+    if record.plan.is_closed:
         return
-    stops, breaks = {visit.poi for visit in told.plan.visits}, {pause.name for pause in told.plan.pauses}
-    is_active = told.plan.status == "active"
     # One that has only been withdrawn is no news.
-    for wish in [wish for key, wish in before.items() if key not in after]:
-        if _stop_of(wish) and wish.subject in stops:
-            yield _Alert((wish.subject,), "")
-        elif wish.wish == "break" and wish.subject in breaks:
-            yield _Alert((), voice.say("Your break fits again."))
-        elif wish.wish == "until" and is_active and not told.is_end_at_risk:
-            yield _Alert((), voice.say("The end can be reached in time again."))
-    if is_active and told.is_end_at_risk and not last.is_end_at_risk:
-        time = clock(voice, int(standing.days[0].until), standing.instance.zone)
-        yield _Alert((), voice.say("You are unlikely to finish by {time}.", time=time), "no_time")
+    for wish, subject in [key for key in before if key not in after]:
+        if _stop_of(wish, subject) and any(visit.poi == subject for visit in record.plan.visits):
+            yield _Alert((subject,), "")
+        elif wish == "break" and any(stop.break_name == subject for stop in record.plan.stops):
+            yield _Alert((), words.say("Your break fits again."))
+        elif wish == "until" and is_active and not is_at_risk:
+            yield _Alert((), words.say("The end can be reached in time again."))
+    if is_active and is_at_risk and last.on_time >= AT_RISK:
+        time = words.clock(words.progress.days[0].until)
+        yield _Alert((), words.say("You are unlikely to finish by {time}.", time=time), "no_time")
 
 
-def _stop_of(wish: UnmetWish) -> tuple[str, ...]:
-    return () if wish.wish in ("break", "until", "max_walk_km") else (wish.subject,)
+def _stop_of(wish: str, subject: str) -> tuple[str, ...]:
+    return (subject,) if wish in ("must_visit", "reservation", "heading") else ()
 
 
-def _next_stop(plan: Plan) -> Visit | None:
-    return next((visit for visit in plan.visits if visit.state == "planned"), None)
-
-
-def _set_off(visit: Visit) -> int:
-    return round(visit.arrive - visit.travel_minutes * MINUTE)
+def _next_visit(stops: list[Stop]) -> Stop | None:
+    return next((stop for stop in stops if stop.state == "planned" and stop.break_name is None), None)

@@ -1,23 +1,19 @@
-"""What changed between two revisions, and why, in words for the visitor."""
+"""Lists what has changed between two revisions, and says why."""
 
 from bisect import bisect_left
-
-from msgspec import Struct
+from typing import Literal
 
 from ...models.itinerary import Change, ChangeReason
-from ...models.language.voice import Voice, template
+from ...models.language.voice import template
 from ...models.region.snapshot import RegionSnapshot
 from ...models.times import MINUTE
-from ..compile.nodes import Nodes
-from ..tour.plan import Plan, Visit, by_key, is_later
-from ..tour.progress import Standing
-from ..tour.record import Told
-from ..tour.wishes import Agenda
-from .clock import clock
-from .messages import voice_of, weather_name
-from .omissions import WhyNot
+from ..compile.tour_problem import TourProblem
+from ..tour.plan import Stop, VisitKey, is_later
+from ..tour.record import TourRecord
+from ..tour.reports import skipped_of
+from .reasons import Reasons
 
-Cause = tuple[ChangeReason, str]
+_Said = tuple[ChangeReason, str]
 
 _RETIMED = 5 * MINUTE
 _QUEUE_MINUTES = 5  # a wait that moves by this much is a cause
@@ -49,133 +45,121 @@ _STARTS = {
 }
 
 
-class _News(Struct, frozen=True, gc=False):
-    standing: Standing
-    nodes: Nodes | None
-    has_wishes: bool
-    has_progress: bool
-    voice: Voice
+class Changes:
+    """Compares a plan with the last revision. A tour that has ended has no `tour`."""
 
-    def say(self, text: str, visit: Visit, was: Visit | None = None, weather: str = "") -> str:
+    def __init__(self, last: TourRecord, words: Reasons, tour: TourProblem | None) -> None:
+        self._last, self._words, self._tour, self._progress = last, words, tour, words.progress
+        self._has_wishes = is_later(words.progress.wishes.event.time, last.plan.wishes_time)
+        self._has_progress = is_later(words.progress.progress_time, last.plan.progress_time)
+
+    def between(self, old: dict[VisitKey, Stop], new: dict[VisitKey, Stop]) -> list[Change]:
+        """Removed visits first, then the others in their new order."""
+        changes = [
+            self._change("removed", visit, self._removed(visit))
+            for key, visit in old.items()
+            if key not in new
+        ]
+        place = {key: position for position, key in enumerate(old)}
+        in_order = _longest_rise(
+            [place[key] for key, it in new.items() if it.state == "planned" and key in place]
+        )
+        for key, visit in new.items():
+            if (was := old.get(key)) is None:
+                changes.append(self._change("added", visit, self._added(visit)))
+            elif visit.state == "planned" and place[key] not in in_order:
+                changes.append(self._change("moved", visit, self._moved(was, visit)))
+            elif visit.state == "planned" and abs(visit.start - was.start) >= _RETIMED:
+                changes.append(self._change("retimed", visit, self._retimed(was, visit)))
+        return changes
+
+    @staticmethod
+    def _change(kind: Literal["added", "removed", "moved", "retimed"], visit: Stop, said: _Said) -> Change:
+        return Change(kind=kind, poi=visit.poi, reason=said[0], message=said[1])
+
+    def say(self, text: str, visit: Stop, was: Stop | None = None, weather: str = "") -> str:
         """Fills in the stop's name and its start."""
-        time = clock(self.voice, visit.start, self.standing.instance.zone, was and was.start)
-        return self.voice.say(text, place=visit.name, time=time, weather=weather)
+        time = self._words.clock(visit.start, was and was.start)
+        return self._words.say(text, place=visit.name, time=time, weather=weather)
 
+    def _removed(self, visit: Stop) -> _Said:
+        wishes, event = self._progress.wishes, self._progress.wishes.event
+        number = wishes.catalog.index.get(visit.poi)
+        if event.cancelled:
+            return "cancelled", self.say("{place} is off, as the tour is cancelled.", visit)
+        if number in skipped_of(self._progress.reports):
+            return "skipped", self.say("You skipped {place}.", visit)
+        is_wanted = (
+            number is None or visit.poi in wishes.demanded or (event.fill and wishes.score[number] > 0)
+        )
+        if number is not None and (visit.poi in event.exclude or not is_wanted):
+            # It may have been in the plan because the visitor went there, or said that they would.
+            reason = "wishes" if self._has_wishes or not self._progress.reports else "progress"
+            return reason, self.say("{place} is no longer among your wishes.", visit)
+        left_out = self._words.unplanned(visit.poi)
+        said = self._event_at(visit, None, _LEFT_OUT) if left_out.reason == "trade_off" else None
+        return said or (left_out.reason, left_out.message)
 
-def changes_between(
-    last: Told, plan: Plan, standing: Standing, nodes: Nodes | None, why_not: WhyNot
-) -> tuple[Change, ...]:
-    """Removed stops first, then the others in their new order."""
-    news = _News(
-        standing,
-        nodes,
-        has_wishes=is_later(standing.agenda.wishes.time, last.plan.wishes_time),
-        has_progress=is_later(standing.progress_time, last.plan.progress_time),
-        voice=voice_of(standing),
-    )
-    old, new = by_key(last.plan.visits), by_key(plan.visits)
-    changes = [_removed(news, visit, why_not) for key, visit in old.items() if key not in new]
-    place = {key: position for position, key in enumerate(old)}
-    in_order = _longest_rise([place[key] for key, v in new.items() if v.state == "planned" and key in place])
-    for key, visit in new.items():
-        if (was := old.get(key)) is None:
-            changes.append(_added(news, visit, last))
-        elif visit.state == "planned" and place[key] not in in_order:
-            changes.append(_moved(news, was, visit))
-        elif visit.state == "planned" and abs(visit.start - was.start) >= _RETIMED:
-            changes.append(_retimed(news, was, visit))
-    return tuple(changes)
+    def _added(self, visit: Stop) -> _Said:
+        snapshot, held_back = self._progress.snapshot, self._last.reasons.get(visit.poi)
+        if visit.state != "planned":
+            return "progress", self.say("You went to {place}.", visit)
+        if snapshot.catalog.index.get(visit.poi) == self._progress.heading:
+            return "progress", self.say("You are on your way to {place}.", visit)
+        if self._has_wishes:
+            return "wishes", self.say("{place} is added at {time}, after your wishes changed.", visit)
+        if held_back in _LIFTED and not snapshot.is_reported_shut(visit.poi):
+            return "available", self.say(_LIFTED[held_back], visit)
+        return "better", self.say("{place} now fits in, at {time}.", visit)
 
+    def _moved(self, was: Stop, visit: Stop) -> _Said:
+        if said := self._event_at(was, visit, _MOVED):
+            return said
+        if self._has_wishes:
+            return "wishes", self.say("{place} moves to {time}, after your wishes changed.", visit, was)
+        return "better", self.say("{place} moves to {time}, which suits the rest of the plan.", visit, was)
 
-def _removed(news: _News, visit: Visit, why_not: WhyNot) -> Change:
-    agenda = news.standing.agenda
-    number = agenda.catalog.index.get(visit.poi)
-    cause: Cause | None = None
-    if agenda.wishes.cancelled:
-        cause = "cancelled", news.say("{place} is off, as the tour is cancelled.", visit)
-    elif number in news.standing.skipped:
-        cause = "skipped", news.say("You skipped {place}.", visit)
-    elif number is not None and not _is_wished(agenda, number):
-        # It was in the plan because the visitor went there, or said that they would.
-        reason = "wishes" if news.has_wishes or not news.standing.progress_time else "progress"
-        cause = reason, news.say("{place} is no longer among your wishes.", visit)
-    else:
-        left_out = why_not(visit.poi)
-        if left_out.reason == "trade_off":
-            cause = _event_at(news, visit, None, _LEFT_OUT)
-        cause = cause or (left_out.reason, left_out.message)
-    return Change(kind="removed", poi=visit.poi, reason=cause[0], message=cause[1])
+    def _retimed(self, was: Stop, visit: Stop) -> _Said:
+        reason = "progress" if self._has_progress else "knock_on"
+        return self._event_at(was, visit, _STARTS) or (
+            reason,
+            self.say("{place} now starts at {time}.", visit, was),
+        )
 
-
-def _is_wished(agenda: Agenda, number: int) -> bool:
-    poi, wishes = agenda.catalog.pois[number].poi, agenda.wishes
-    return poi not in wishes.exclude and (poi in agenda.demands or (wishes.fill and agenda.score[number] > 0))
-
-
-def _added(news: _News, visit: Visit, last: Told) -> Change:
-    instance = news.standing.instance
-    held_back = next((entry.reason for entry in last.unplanned if entry.poi == visit.poi), None)
-    cause: Cause = "better", news.say("{place} now fits in, at {time}.", visit)
-    if visit.state != "planned":
-        cause = "progress", news.say("You went to {place}.", visit)
-    elif instance.catalog.index.get(visit.poi) == news.standing.heading:
-        cause = "progress", news.say("You are on your way to {place}.", visit)
-    elif news.has_wishes:
-        cause = "wishes", news.say("{place} is added at {time}, after your wishes changed.", visit)
-    elif held_back in _LIFTED and not instance.is_reported_shut(visit.poi):
-        cause = "available", news.say(_LIFTED[held_back], visit)
-    return Change(kind="added", poi=visit.poi, reason=cause[0], message=cause[1])
-
-
-def _moved(news: _News, was: Visit, visit: Visit) -> Change:
-    cause = _event_at(news, was, visit, _MOVED)
-    if cause is None and news.has_wishes:
-        cause = "wishes", news.say("{place} moves to {time}, after your wishes changed.", visit, was)
-    elif cause is None:
-        cause = "better", news.say("{place} moves to {time}, which suits the rest of the plan.", visit, was)
-    return Change(kind="moved", poi=visit.poi, reason=cause[0], message=cause[1])
-
-
-def _retimed(news: _News, was: Visit, visit: Visit) -> Change:
-    reason: ChangeReason = "progress" if news.has_progress else "knock_on"
-    cause = _event_at(news, was, visit, _STARTS)
-    reason, message = cause or (reason, news.say("{place} now starts at {time}.", visit, was))
-    return Change(kind="retimed", poi=visit.poi, reason=reason, message=message)
-
-
-def _event_at(news: _News, was: Visit, visit: Visit | None, effect: dict[str, str]) -> Cause | None:
-    """What has happened at the stop itself, around the time for which it was planned."""
-    instance, agenda = news.standing.instance, news.standing.agenda
-    number = agenda.catalog.index[was.poi]
-    if (visit is None or visit.start > was.start) and instance.is_reported_shut(was.poi):
-        return "closed", news.say(effect["closed"], visit or was, was)
-    if agenda.catalog.pois[number].outdoor and (spell := _bad_spell(instance, was)):
-        if visit is None or not _bad_spell(instance, visit):
-            return "weather", news.say(effect["weather"], visit or was, was, weather_name(news.voice, spell))
-    if news.has_wishes or was.reserved:
+    def _event_at(self, was: Stop, visit: Stop | None, effect: dict[str, str]) -> _Said | None:
+        """What has happened at the stop itself, around the time for which it was planned."""
+        snapshot, catalog = self._progress.snapshot, self._progress.wishes.catalog
+        number = catalog.index[was.poi]
+        if (visit is None or visit.start > was.start) and snapshot.is_reported_shut(was.poi):
+            return "closed", self.say(effect["closed"], visit or was, was)
+        if catalog.pois[number].outdoor and (spell := _bad_spell(snapshot, was)):
+            if visit is None or not _bad_spell(snapshot, visit):
+                return "weather", self.say(
+                    effect["weather"], visit or was, was, self._words.weather_name(spell)
+                )
+        if self._has_wishes or was.reserved:
+            return None
+        rise = self._wait_now_expected(was, number) - (was.start - was.arrive) / MINUTE
+        if rise >= _QUEUE_MINUTES:
+            return "queue", self.say(effect["longer"], visit or was, was)
+        if rise <= -_QUEUE_MINUTES and visit and visit.start < was.start:
+            return "queue", self.say(effect["shorter"], visit, was)
         return None
-    rise = _wait_now_expected(news, was, number) - was.wait_minutes
-    if rise >= _QUEUE_MINUTES:
-        return "queue", news.say(effect["longer"], visit or was, was)
-    if rise <= -_QUEUE_MINUTES and visit and visit.start < was.start:
-        return "queue", news.say(effect["shorter"], visit, was)
-    return None
+
+    def _wait_now_expected(self, visit: Stop, number: int) -> float:
+        """In a large region, any forecast but the tour's own would have to be made first."""
+        tour, time = self._tour, max(self._progress.snapshot.now, visit.arrive)
+        if (
+            tour
+            and (row := tour.tables.row_of.item(number)) >= 0
+            and tour.origin <= time <= tour.forecast.end
+        ):
+            return tour.forecast.wait_at(row, time)
+        return self._progress.snapshot.wait_at(number, time)
 
 
-def _wait_now_expected(news: _News, visit: Visit, number: int) -> float:
-    """In a large region, any forecast but the tour's own would have to be made first."""
-    nodes, time = news.nodes, max(news.standing.instance.now, visit.arrive)
-    if (
-        nodes
-        and (node := nodes.node_of.get(visit.poi))
-        and nodes.forecast.origin <= time <= nodes.forecast.end
-    ):
-        return nodes.forecast.wait_at(nodes.rows[node - 1], time)
-    return news.standing.instance.wait_at(number, time)
-
-
-def _bad_spell(instance: RegionSnapshot, visit: Visit) -> str | None:
-    spell = instance.weather.worst(visit.start, visit.leave)
+def _bad_spell(snapshot: RegionSnapshot, visit: Stop) -> str | None:
+    spell = snapshot.weather.worst(visit.start, visit.leave)
     return spell.cause if spell and spell.chance < _BAD_WEATHER else None
 
 

@@ -1,78 +1,195 @@
-"""Searches a layout, starting from the last plan, and keeps that plan unless another is clearly better."""
+"""Finds the route that a tour takes next: by a repair, a search, or roll-outs where queues are live."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...models.arrays import Ints
-from ..compile.tour_problem import Layout
-from ..problem import Problem
-from ..search.schedule import evaluate
+from ..compile.forecast_tables import shut_pois
+from ..compile.late_days import with_deadline
+from ..compile.options import VISIT
+from ..compile.tour_problem import TourProblem
+from ..compile.travel import Travel
+from ..rollouts.next_stop import (
+    FRESH_GAIN,
+    PINNED,
+    best_start,
+    bonus_of_staying,
+    has_just_acted,
+    has_live_queues,
+    pinned,
+)
+from ..search.engine import Find, repair
+from ..search.schedule import ARRIVE, evaluate, timetable
 from ..settings import PlannerSettings
-from .deadlines import slack, with_margin
-from .effort import Search, repair
-from .odds import Risk, risk_of
+from ..tour.record import TourRecord
+from .batch import CHOOSE, FINISH, KEEP, ODDS, REPAIR, Steps
+from .effort import Effort, search_for
 
-_RISK_ALLOWANCE = 0.1  # a published plan stands until its chance is this far below `min_on_time`
-_GAIN_WHEN_PUBLISHING_ANYWAY = 0.25  # as a share of `min_gain`
-_SAVED_MINUTES, _SAVED_SHARE = 2, 0.025  # of travel: what a new order has to spare
-_MARGIN_ROUNDS = 4
-
-
-class Choice(NamedTuple):
-    route: Ints
-    risk: Risk
-    is_new: bool = True
+_FILLING_SHARE = 0.1  # of a search; enough behind a first stop that the roll-outs have chosen
+_THOROUGH = 0.5  # of a search; with less, the worker is pressed, and rolls out only to answer a tap
+_AMPLE = 45  # minutes to spare, with which the shortest round matters more than catching dips
 
 
-def choose(
-    layout: Layout, kept: Ints | None, find: Search, is_due: bool, settings: PlannerSettings
-) -> Choice:
-    """`is_due` says that a revision will be published in any case, so that a smaller gain is worth having."""
-    problem, least_chance = layout.problem, settings.min_on_time
-    solution = find(problem, kept)
-    route = solution.route if solution.feasible else repair(problem, solution.route).route
-    stands, rank, objective = (False, 0.0, 0.0) if kept is None else evaluate(problem, kept, len(kept))
-    if kept is None or not stands:
-        return _safer(layout, route, find, least_chance)
-    held = Choice(kept, risk_of(layout, kept), is_new=False)
-    is_risky = _is_risky(held, least_chance - _RISK_ALLOWANCE)
-    if not is_risky and np.array_equal(route, kept):
-        return held
-    found = _safer(layout, route, find, least_chance)
-    feasible, new_rank, new_objective = evaluate(problem, found.route, len(found.route))
-    min_gain = settings.min_gain * (_GAIN_WHEN_PUBLISHING_ANYWAY if is_due else 1)
-    is_better = (new_rank, new_objective) > (rank, objective + min_gain + 1e-9)
-    if (new_rank, new_objective) > (rank, objective) and problem.tiring and not is_better:
-        is_better = _is_shorter(problem, found.route, kept, is_due)
-    is_safer = is_risky and new_rank >= rank and not _is_risky(found, least_chance)
-    return found if feasible and (is_better or is_safer) else held
+class Occasion(NamedTuple):
+    """What the last revision means for this re-plan."""
+
+    kept: list[int] | None  # its route
+    last: TourRecord | None
+    is_cold: bool  # there is no plan for these wishes
+    is_due: bool  # a revision will be published in any case
+    has_news: bool  # without any, a plan that has been searched for stays as it is
 
 
-def _is_shorter(problem: Problem, route: Ints, kept: Ints, is_due: bool) -> bool:
-    """Travel counts for too little beside a stop to reach `min_gain`, and yet a detour is felt."""
+def choose_route(
+    tour: TourProblem, travel: Travel, occasion: Occasion, effort: Effort, settings: PlannerSettings
+) -> Steps[None]:
+    """Leaves the route in `tour.chosen`, with its times, its odds and the causes of what it leaves out."""
+    kept, is_live = occasion.kept, has_live_queues(tour)
+    tour.workspace.is_due = occasion.is_due
+    if kept:
+        tour.set_kept(kept)
+        _favour_next_stop(tour, kept, settings)
+    if kept and not (occasion.has_news or is_live):
+        yield tour, KEEP | FINISH
+        if len(tour.chosen):
+            return
+    if kept and is_live and not occasion.is_cold:
+        _calm(tour, kept, occasion.last, settings)
 
-    def travel(nodes: Ints) -> float:
-        places = nodes[~problem.placeless[nodes]]
-        return problem.travel[places[:-1], places[1:]].sum()
+    start = None if kept is None else np.array(kept)
+    if start is not None and (reopened := _reopened(tour, occasion.last)):
+        start = _with_reopened(tour, start, reopened, settings)
+    find = travel.checked(search_for(tour, effort, occasion.is_cold or not kept or len(kept) == 2, settings))
+    if is_live and tour.progress.heading is None and (effort.share or has_just_acted(tour)):
+        start, find = _settle_next_stop(tour, start, find, travel, occasion, effort, settings)
+    if not (effort.share or travel.has_timetable):
+        yield tour, REPAIR | CHOOSE | FINISH
+        return
 
-    was = travel(kept)
-    return was - travel(route) > max(_SAVED_MINUTES, _SAVED_SHARE * was) * (0.5 if is_due else 1)
+    tour.set_candidate(find(tour.problem, start).route)
+    yield tour, CHOOSE
+    if margin := tour.workspace.margin:
+        # The kernel can only trim a route that is too risky, and a search may use the shorter day better.
+        shorter = find(with_deadline(tour, 0, tour.deadlines[0] - margin), tour.chosen.copy())
+        if (
+            shorter.feasible
+            and tour.problem.rank[shorter.route].sum() >= tour.problem.rank[tour.chosen].sum()
+        ):
+            tour.set_candidate(shorter.route)
+            yield tour, CHOOSE
+    tour.chosen = travel.settle(tour.chosen.copy())
+    yield tour, FINISH | ODDS * travel.has_timetable
 
 
-def _is_risky(choice: Choice, least_chance: float) -> bool:
-    return len(choice.route) > 2 and choice.risk.on_time < least_chance
+def _favour_next_stop(tour: TourProblem, kept: list[int], settings: PlannerSettings) -> None:
+    """Changing the stop that the visitor is on their way to takes a further gain, unless it has shut."""
+    progress, leg = tour.progress, tour.progress.current_leg
+    if leg and leg.is_committed and leg.visit and not progress.snapshot.is_reported_shut(leg.visit.poi):
+        if tour.options["poi"].item(kept[1]) == leg.toward.poi:
+            tour.favour(kept[1], settings.entrance_gain if progress.is_at_entrance else settings.turn_gain)
 
 
-def _safer(layout: Layout, route: Ints, find: Search, least_chance: float) -> Choice:
-    """Ends the day sooner until it is likely enough to end on time. No wish is given up for that."""
-    choice, margin, ranks = Choice(route, risk_of(layout, route)), 0.0, layout.problem.rank
-    for _ in range(_MARGIN_ROUNDS):
-        if 0 in layout.late_days or not _is_risky(choice, least_chance):
-            break
-        margin = max(margin, slack(layout, choice.route)) + choice.risk.overrun(least_chance)
-        shorter = find(with_margin(layout, margin), choice.route)
-        if not shorter.feasible or ranks[shorter.route].sum() < ranks[choice.route].sum():
-            break
-        choice = Choice(shorter.route, risk_of(layout, shorter.route))
-    return choice
+def _calm(
+    tour: TourProblem, route: Ints | list[int], last: TourRecord | None, settings: PlannerSettings
+) -> None:
+    """Keeps the later part of a plan still, on a day when its details will not outlast the next readings.
+
+    Planned stops are worth more, and so are POIs that have just reopened. Stops that have lost their place
+    to better ones are worth nothing, until live/repair.py finds ample time for them.
+    """
+    outdone = [visit.poi for visit in last.dropped if not visit.is_unavailable] if last else []
+    prize, loyal = tour.prize, [*route, *_reopened(tour, last)]
+    prize[:] = tour.plain_prize
+    if outdone:
+        prize[_optional_visits(tour, outdone)] = 0
+    prize[loyal] = tour.plain_prize[loyal] * (1 + settings.loyalty)
+    tour.workspace.is_calm = bool(outdone)
+
+
+def _optional_visits(tour: TourProblem, pois: list[str]) -> list[int]:
+    priority = tour.options["priority"]
+    return [row for row in tour.table.visits_to(tour.progress.wishes.numbers(pois)) if not priority[row]]
+
+
+def _reopened(tour: TourProblem, last: TourRecord | None) -> list[int]:
+    """The visits to POIs that were reported shut at the last revision, and are no longer."""
+    if last is None or last.shut == (shut := shut_pois(tour.tables)):
+        return []
+    pois = [poi for poi in last.shut if poi not in shut]
+    return [row for row in _optional_visits(tour, pois) if tour.has_windows(row)] if pois else []
+
+
+def _with_reopened(tour: TourProblem, kept: Ints, reopened: list[int], settings: PlannerSettings) -> Ints:
+    """Filling in makes no room for a stop, and a short search seldom does. So these are tried by force."""
+    problem, rank = tour.problem, tour.problem.rank.copy()
+    rank[reopened] = 0.5 / len(reopened)
+    routes = repair(problem, kept).route, repair(problem._replace(rank=rank), kept).route
+    plain, (feasible, new_rank, objective) = (evaluate(problem, route, len(route)) for route in routes)
+    if not feasible or (new_rank, objective) <= (plain[1], plain[2] + settings.min_gain):
+        return kept
+    tour.set_kept(routes[1])
+    tour.workspace.is_due = True
+    return routes[1]
+
+
+def _settle_next_stop(
+    tour: TourProblem,
+    kept: Ints | None,
+    find: Find,
+    travel: Travel,
+    occasion: Occasion,
+    effort: Effort,
+    settings: PlannerSettings,
+) -> tuple[Ints | None, Find]:
+    """Fixes the first stop, if the visitor has a choice. Gives a route, and the search for the rest."""
+    route = (
+        _mended(tour, kept)
+        if kept is not None and not (occasion.is_cold or (occasion.last and occasion.last.unmet))
+        else None
+    )
+    if route is None:
+        found, searched, search = find(tour.problem, kept), tour.problem, find
+        route, find = (
+            found.route,
+            lambda problem, start: found if problem is searched else search(problem, start),
+        )
+    if not evaluate(tour.problem, route, len(route))[0] or _has_ample_time(tour, route):
+        return kept, find
+
+    planned = -1 if kept is None else kept.item(1)
+    bonus = bonus_of_staying(tour, route[1] == planned, settings)
+    is_thorough = effort.share >= _THOROUGH
+    if bonus is not None and not (is_thorough or has_just_acted(tour)):
+        return kept, find
+    if bonus is not None:
+        route = best_start(
+            tour, route, planned, bonus, is_thorough or (effort.share > 0 and bonus == FRESH_GAIN)
+        )
+        if not occasion.is_cold:
+            _calm(tour, route, occasion.last, settings)
+    if tour.options["kind"][route[1]] == VISIT and (bonus is not None or route[1] == tour.problem.favourite):
+        tour.favour(route.item(1), PINNED)
+    tour.set_kept(route)
+    tour.workspace.is_due |= kept is None or not np.array_equal(route, kept)
+    filling = replace(effort, share=min(effort.share, 1 if occasion.is_cold else _FILLING_SHARE))
+    return route, travel.checked(search_for(tour, filling, False, settings))
+
+
+def _mended(tour: TourProblem, kept: Ints) -> Ints | None:
+    """The last route, repaired if need be. None if that costs a wish, which a whole search may save."""
+    problem, route = tour.problem, kept
+    if not evaluate(problem, kept, len(kept))[0]:
+        route = repair(pinned(problem, kept.item(1)), kept).route
+    return route if problem.rank[route].sum() >= problem.rank[kept].sum() else None
+
+
+def _has_ample_time(tour: TourProblem, route: Ints) -> bool:
+    """Whether everything that is open fits, with time to spare."""
+    is_left_out = (tour.plain_prize > 0) & (np.diff(tour.problem.first_window) > 0)
+    is_left_out[route] = False
+    if is_left_out.any():
+        return False
+    finish = timetable(tour.problem, route)[1].item(route.tolist().index(tour.first_night), ARRIVE)
+    return tour.deadlines[0] - finish >= _AMPLE

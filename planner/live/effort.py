@@ -1,24 +1,19 @@
-"""How hard a tour's route is searched for."""
+"""Decides how many iterations a tour's search gets."""
 
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ...models.arrays import Ints
-from ..compile.tour_problem import Layout
+from ..compile.tour_problem import TourProblem
 from ..methods.loading import compile_method, find_method
-from ..problem import Problem, Solution
-from ..search.engine import search
+from ..search.engine import Find, repair
 from ..search.stopping import Stop
 from ..settings import PlannerSettings
-
-Search = Callable[[Problem, Ints | None], Solution]
 
 _DEFAULT_ITERATIONS = PlannerSettings().iterations
 _FULL_EFFORT_UP_TO = 75  # nodes
 _FULL_EFFORT_OF_DAYS = 700  # nodes times days
-_NO_ITERATIONS = Stop(iterations=0)
 
 
 @dataclass(frozen=True)
@@ -27,26 +22,17 @@ class Effort:
     is_called_off: Callable[[], bool] = lambda: False  # asked now and then; True ends the search early
 
     REPAIR: ClassVar["Effort"]  # a feasible plan at once
-    IMPROVE: ClassVar["Effort"]  # a whole search
-
-    @property
-    def name(self) -> str:
-        return "IMPROVE" if self.share else "REPAIR"
+    FULL: ClassVar["Effort"]  # a whole search
 
 
-Effort.REPAIR, Effort.IMPROVE = Effort(0), Effort(1)
+Effort.REPAIR, Effort.FULL = Effort(0), Effort(1)
 
 
-class _Yielding(Stop):
+class _Interruptible(Stop):
     effort: Effort
 
     def is_called_off(self) -> bool:
         return self.effort.is_called_off()
-
-
-def repair(problem: Problem, start: Ints | None) -> Solution:
-    """Mends a route and fills it greedily, with no search."""
-    return search(problem, _NO_ITERATIONS, 0, start)
 
 
 def _share_of_first_plan(size: int, days: int) -> float:
@@ -56,19 +42,16 @@ def _share_of_first_plan(size: int, days: int) -> float:
     return min(3, 1 + 2 * size / _FULL_EFFORT_UP_TO) * min(1, _FULL_EFFORT_OF_DAYS / (size * days)) ** 1.5
 
 
-def search_for(layout: Layout, effort: Effort, is_cold: bool, settings: PlannerSettings) -> Search:
+def search_for(tour: TourProblem, effort: Effort, is_cold: bool, settings: PlannerSettings) -> Find:
     """A cold search has no plan for these wishes to start from, and takes longer."""
     if not effort.share:
         return repair
-    standing = layout.standing
-    first = int(settings.first_plan_iterations * _share_of_first_plan(layout.nodes.size, len(standing.days)))
-    iterations = max(first if is_cold else 0, settings.iterations) * len(standing.days)
+    progress, days = tour.progress, len(tour.departs)
+    first = int(settings.first_plan_iterations * _share_of_first_plan(tour.size, days))
+    iterations = max(first if is_cold else 0, settings.iterations) * days
     if own := find_method(settings.method).replan_iterations:
         iterations = iterations * own // _DEFAULT_ITERATIONS
-    stop, run = (
-        _Yielding(round(iterations * effort.share), settings.search_seconds),
-        compile_method(settings.method),
-    )
-    stop.effort = effort
-    seed = zlib.crc32(repr((settings.seed, standing.agenda.wishes.tour, standing.instance.now)).encode())
+    stop = _Interruptible(round(iterations * effort.share), settings.search_seconds)
+    stop.effort, run = effort, compile_method(settings.method)
+    seed = zlib.crc32(repr((settings.seed, progress.wishes.event.tour, progress.snapshot.now)).encode())
     return lambda problem, start: run(problem, stop, seed, start)

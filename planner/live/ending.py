@@ -1,44 +1,38 @@
-"""The last plan of a tour that is over or cancelled."""
+"""Makes the last plan of a tour that is over or cancelled."""
 
 import math
 
-from msgspec.structs import replace
-
 from ...models.times import MINUTE
-from ..compile.legs import walked_km
-from ..tour.plan import Ahead, Plan
-from ..tour.progress import Standing
-from .stability import has_moved_on
-from .timetable import whole_plan
+from ..tour.plan import Plan
+from ..tour.progress import TourProgress
 
 
-def is_over(standing: Standing, last: Plan | None) -> bool:
+def is_over(progress: TourProgress) -> bool:
     """Past `until`, a tour goes on only while the visitor is known to be on the way to its end."""
-    agenda, day, now, seen = standing.agenda, standing.days[-1], standing.instance.now, standing.last_seen
-    if agenda.wishes.cancelled or now <= day.until:
-        return agenda.wishes.cancelled
+    event, day, now = progress.wishes.event, progress.days[-1], progress.snapshot.now
+    last, seen = progress.last, progress.last_seen
+    if event.cancelled or now <= day.until:
+        return event.cancelled
     if last and last.status == "finished":
         return True
     if seen is None or seen.time <= day.until:
         return not (last and last.status == "late" and now < last.finish)
     if day.ends_anywhere:
-        return now >= standing.free_since
-    way = agenda.catalog.network.leg(standing.spot, day.end, agenda.wishes.speed_kmh)
-    return now >= standing.free_since + way.known_minutes * MINUTE
+        return now >= progress.free_since
+    way = progress.wishes.catalog.network.leg(progress.spot, day.end, event.speed_kmh)
+    return now >= progress.free_since + way.known_minutes * MINUTE
 
 
-def closed_plan(standing: Standing, last: Plan | None) -> Plan | None:
+def final_plan(progress: TourProgress) -> Plan | None:
     """None if the last plan says as much."""
-    status = "cancelled" if standing.agenda.wishes.cancelled else "finished"
-    if last and last.status == status:
-        if standing.progress_time is None or not has_moved_on(standing, last):
-            return None
-    day, past = standing.days[0], standing.past
-    finish = min(standing.instance.now, day.until)
-    day = day._replace(end=standing.spot) if day.ends_anywhere else day
-    record = day.finished_at(max(finish, standing.free_since) if past else finish)
-    record = replace(record, walk_km=round(walked_km(standing), 3))
+    status, last = "cancelled" if progress.wishes.event.cancelled else "finished", progress.last
+    if last and last.status == status and not (progress.reports and progress.has_moved_on(last)):
+        return None
+    day, past = progress.days[0], progress.past
+    finish = min(progress.snapshot.now, day.until)
+    walked = progress.km_to_last_stop + progress.travelled.km
+    ended = day.planned(max(finish, progress.free_since) if past else finish, progress.spot, walk_km=walked)
     if status == "finished" and last and last.days[-1].until == math.floor(day.until):
         is_as_planned = not past or past[-1].leave <= last.finish
-        record = last.days[-1] if is_as_planned else record
-    return whole_plan(standing, Ahead((), (), [record]), status)
+        ended = last.days[-1] if is_as_planned else ended
+    return progress.whole_plan(status, (), [ended])

@@ -1,231 +1,212 @@
-"""A published plan as rows of numbers, which the screen re-times without the tour's events."""
+"""Packs a published plan into rows of numbers, which the screen re-times without the tour's events."""
 
 import math
 import struct
-from typing import NamedTuple
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ...models.arrays import Ints
-from ...models.region.travel import Spot
-from ...models.times import MINUTE
-from ..compile.legs import walked_km
-from ..compile.tour_problem import Layout
-from ..compile.windows import AFTER_GIVING_UP
-from ..problem import CLOSES
-from ..tour.plan import Plan
-from ..tour.progress import Standing, walk_in
-from ..tour.wishes import Agenda
-from .stability import has_moved_on
-
-# Kinds of row: a stop that bad weather rules out, one that it does not, and those whose times are their own.
-OPTIONAL, DEMANDED, RESERVED, BREAK, BREAK_IN_PLACE, END = range(6)
+from ...models.earth import Spot
+from ...models.journeys import rides_in
+from ...models.times import DAY, HOUR
+from ..compile.legs import OVERDUE_AFTER, spots_of
+from ..compile.options import OPTION
+from ..compile.tour_problem import TourProblem
+from ..problem import DISTANCE, MONEY
+from ..tour.plan import Plan, PlannedDay, Stop
+from ..tour.progress import TourProgress
+from ..tour.wishes import ResolvedWishes
 
 # Times are epoch seconds, and lengths are minutes.
 HEAD = np.dtype(
     [
         ("rows", "i8"),
-        ("lapses", "f8"),  # when the clock alone changes where the tour stands
+        ("expires", "f8"),  # when the clock alone changes the tour's progress
         ("free", "f8"),  # from when the visitor can go on
-        ("set_off", "f8"),  # when they began the first leg; inf if they have not
+        ("until", "f8"),
         ("first_leg", "f8"),
-        ("max_wait", "f8"),
+        ("set_off", "f8"),  # when they began that leg; inf if they have not
+        ("overdue_after", "f8"),  # the time on it after which they are no longer taken to have set off
     ]
 )
-ROW = np.dtype(
-    [
-        ("kind", "i4"),
-        ("poi", "i4"),  # its number in the catalog, or -1
-        ("leg", "f8"),
-        ("stay", "f8"),
-        ("opens", "f8"),  # this and the next are the window of a row whose times are its own
-        ("closes", "f8"),
-        ("arrive", "f8"),  # this and the next two are as published
-        ("start", "f8"),
-        ("chance", "f8"),
-    ]
-)
-_pack_head, _pack_row = struct.Struct("=q5d").pack, struct.Struct("=2i7d").pack
+_pack_head, _pack_published = struct.Struct("=q6d").pack, struct.Struct("=6d").pack
 
 
-class Passes(NamedTuple):
-    """What makes a visitor's waits and openings differ from everybody's."""
-
-    lines: tuple[str, ...] = ()
-    hours: tuple[tuple[str, str], ...] = ()
-
-
-class Track(Struct, frozen=True, gc=False):
+class PlanRows(Struct, frozen=True, gc=False):
     """Rows are held as bytes, so that those of all a region's tours are joined in one step."""
 
     head: bytes
-    rows: bytes
-    agenda: Agenda
-    behind: tuple[int, int, int]  # how many stops, breaks and days
-    first_spot: Spot  # where the first leg leads
-    passes: Passes | None = None
-    lines: tuple[tuple[int, str], ...] = ()  # each POI's number and the line to join, where there is a choice
-    later_km: float = 0.0  # on foot today, after the first leg
+    options: bytes
+    published: bytes
+    wishes: ResolvedWishes
+    group: Hashable  # plans of one group are screened against one forecast
+    is_open_to_all_news: bool  # it is late or fails a wish, so a change anywhere may mend it
+    lines: tuple[tuple[int, str], ...]  # each POI's number and the line to join, where there is a choice
+    trips: tuple[tuple[str, object], ...]  # each trip that it rides, with the news of it that it allows for
+    # For a new position:
+    behind: int  # how many stops
+    first_spot: (
+        Spot | None
+    )  # where the first leg leads; None if only the planner can tell what a position means
+    most_km: float  # from the last stop to there, within the limits
+    most_fare: float
 
 
-def track_of(layout: Layout, route: Ints, plan: Plan) -> Track | None:
-    """`plan` is the published one, whose stops and breaks to come are those of `route`. It fails no wish."""
-    standing, nodes, legs = layout.standing, layout.nodes, layout.legs.minutes
-    agenda, catalog, inf = standing.agenda, standing.agenda.catalog, math.inf
-    if _is_beyond_the_screen(layout, route, plan):
-        return None
-    visits = iter(plan.visits[len(standing.past) :])
-    pauses = iter(plan.pauses[len(plan.pauses) - len(standing.rests) :])
-    rows, place, first = [], 0, 0
-    for node in route.tolist()[1:]:
-        leg = legs.item(place, node)
-        if node < nodes.first_break:
-            visit, number, kind, span = next(visits), nodes.pois[node - 1], OPTIONAL, (0.0, 0.0)
-            stay = catalog.pois[number].visit_minutes
-            if (call := nodes.calls.get(node)) and call.ticket:
-                kind, span, stay = (
-                    RESERVED,
-                    _window(layout, node, visit.start),
-                    layout.problem.visit.item(node),
-                )
-            elif call and call.is_required:
-                kind = DEMANDED
-            rows.append(
-                _pack_row(kind, number, leg, stay, *span, visit.arrive, visit.start, visit.probability)
+def published_rows(tour: TourProblem, plan: Plan) -> bytes:
+    """A `PUBLISHED` row for each node of the chosen route after the first. The plan has the same stops."""
+    rows, place, minutes, is_placeless = [], 0, tour.legs.minutes.item, tour.options["is_placeless"].tolist()
+    for node, told in zip(tour.chosen[1:].tolist(), _in_order_of_route(tour, plan), strict=True):
+        leg, board_by = 0.0, math.inf
+        if not is_placeless[node]:
+            leg, place = minutes(place, node), node
+        if told.leg.way and (rides := _rides_ahead(tour.progress, told)):
+            leg, board_by = (
+                0.0,
+                max(told.leg.way[0].depart, tour.progress.depart * (rides != rides_in(told.leg.way))),
             )
-        elif node < nodes.first_night:
-            (which, spot, row), start = nodes.breaks[node - nodes.first_break], next(pauses).start
-            kind, number = BREAK if spot else BREAK_IN_PLACE, spot.poi if spot and row >= 0 else -1
-            chance = (
-                np.interp(nodes.minutes(start), nodes.forecast.minutes, nodes.forecast.chance[row])
-                if row >= 0
-                else 1
-            )
-            stay, span = standing.rests[which].minutes, _window(layout, node, start)
-            rows.append(_pack_row(kind, number, leg, stay, *span, start, start, chance))
-            if kind == BREAK_IN_PLACE:
-                continue
+        if isinstance(told, Stop):
+            rows.append(_pack_published(told.arrive, told.start, told.leave, told.probability, leg, board_by))
         else:
-            until = standing.days[node - nodes.first_night].until
-            rows.append(_pack_row(END, -1, leg, 0, -inf, until, until, until, 1))
-        place, first = node, first or node
-    spot = _spot_of(layout, first)
-    head = _head(standing, plan, len(rows), spot, legs.item(0, first))
-    track = Track(head, b"".join(rows), agenda, _behind(standing), spot)
-    wishes = agenda.wishes
-    if wishes.lines or wishes.hours:
-        ahead = plan.visits[len(standing.past) :] if wishes.lines else ()
-        lines = tuple([(catalog.index[visit.poi], visit.line) for visit in ahead if visit.line])
-        track = replace(track, passes=Passes(wishes.lines, tuple(sorted(wishes.hours.items()))), lines=lines)
-    return track if wishes.max_walk_km is None else replace(track, later_km=_later_km(layout, route))
+            rows.append(_pack_published(told.finish, told.finish, told.finish, 1.0, leg, board_by))
+    return b"".join(rows)
 
 
-def _later_km(layout: Layout, route: Ints) -> float:
-    places = [node for node in route.tolist()[1:] if not layout.problem.placeless[node]]
-    today = places[: places.index(layout.nodes.first_night) + 1]
-    return sum(map(layout.legs.km, today, today[1:]))
-
-
-def _is_beyond_the_screen(layout: Layout, route: Ints, plan: Plan) -> bool:
-    """Whether the plan rests on terms that move with the clock."""
-    standing, calls, wishes = layout.standing, layout.nodes.calls, layout.standing.agenda.wishes
-    if standing.heading is not None or _ends_here(layout, route):
-        return True
-    if (
-        standing.abandoned
-        and max(standing.abandoned.values()) + AFTER_GIVING_UP * MINUTE > standing.instance.now
-    ):
-        return True
-    if wishes.breaks and any(
-        standing.instance.is_reported_shut(pause.poi) for pause in plan.pauses if pause.poi
-    ):
-        return True
-    for node in route.tolist() if calls else ():
-        if (call := calls.get(node)) and (
-            call.holds is not None or (call.ticket and _is_tight(layout, node))
-        ):
-            return True
-    return False
-
-
-def _ends_here(layout: Layout, route: Ints) -> bool:
-    """An open end with no stop before it is wherever the visitor goes."""
-    nodes = layout.nodes
-    return layout.standing.days[0].ends_anywhere and nodes.first_night == next(
-        node for node in route.tolist()[1:] if not layout.problem.placeless[node]
+def plan_rows(tour: TourProblem, plan: Plan, fails_wishes: bool) -> PlanRows:
+    """`plan` is the published one, whose stops to come are those of the chosen route."""
+    progress, wishes, event, route = (
+        tour.progress,
+        tour.progress.wishes,
+        tour.progress.wishes.event,
+        tour.chosen,
+    )
+    options, trips, now = tour.options[route[1:]], {}, progress.snapshot.now
+    first = route.item(1 + int(options["is_placeless"].argmin()))
+    spot, first_leg = _spot_of(tour, first), tour.legs.minutes.item(0, first)
+    expires, is_followed = (
+        _expiry(progress, plan),
+        not (first == tour.first_night and progress.days[0].ends_anywhere),
+    )
+    if wishes.catalog.streets:
+        for row, told in enumerate(_in_order_of_route(tour, plan)):
+            if rides := rides_in(told.leg.way):
+                trips |= {
+                    it.trip_id: progress.snapshot.disruptions.news_of(it.trip_id)
+                    for it in rides
+                    if it.trip_id
+                }
+                if route[row + 1] == first:
+                    # Where the visitor is on it from then on, only the timetable tells.
+                    expires, is_followed = min(expires, max(now, told.leg.way[0].depart)), False
+                if _rides_ahead(progress, told):
+                    # A ride takes as long as it takes: the stop cannot be joined before it gets there.
+                    options["opens"][row] = max(options["opens"][row], told.leg.way[-1].arrive)
+                    first_leg *= route[row + 1] != first
+    ahead = [stop for stop in plan.stops[len(progress.past) :] if stop.line] if event.lines else ()
+    hours = max(16, (progress.days[-1].until - max(now, progress.depart)) / HOUR)
+    day = progress.depart // DAY if progress.depart >= now + DAY else 0
+    return PlanRows(
+        head=_head(progress, len(options), expires, spot, first_leg),
+        options=options.tobytes(),
+        published=published_rows(tour, plan),
+        wishes=wishes,
+        group=_shared((event.lines, tuple(sorted(event.hours.items())), day, math.ceil(math.log2(hours)))),
+        is_open_to_all_news=fails_wishes or bool(tour.late_days),
+        lines=tuple([(wishes.catalog.index[stop.poi], stop.line or "") for stop in ahead]),
+        trips=tuple(trips.items()),
+        behind=len(progress.past),
+        first_spot=spot if is_followed else None,
+        most_km=_most(tour, plan, DISTANCE, first),
+        most_fare=_most(tour, plan, MONEY, first),
     )
 
 
-def _is_tight(layout: Layout, node: int) -> bool:
-    """Whether a reservation is only kept by its grace, by a shorter visit or after a breakdown."""
-    call, nodes, problem = layout.nodes.calls[node], layout.nodes, layout.problem
-    poi, last = layout.standing.agenda.catalog.pois[call.number], problem.first_window[node + 1] - 1
-    is_late = (
-        call.ticket is not None and problem.windows[last, CLOSES] > nodes.minutes(call.ticket.until) + 1e-6
+def followed(rows: PlanRows, progress: TourProgress) -> PlanRows | None:
+    """The rows from where the visitor has been seen since. None if more has changed than the first leg."""
+    last, event, spot = progress.last, progress.wishes.event, rows.first_spot
+    if last is None or spot is None or len(progress.past) != rows.behind or progress.has_moved_on(last):
+        return None
+    if progress.is_at_entrance:  # where the visitor has a choice to make
+        return None
+    leg = progress.wishes.catalog.network.leg(
+        progress.spot, spot, event.speed_kmh, "transit" not in event.modes
     )
+    if progress.travelled.km + leg.km > rows.most_km or progress.travelled.fare + leg.fare > rows.most_fare:
+        return None
+    count = len(rows.options) // OPTION.itemsize
+    return replace(rows, head=_head(progress, count, _expiry(progress, last), spot, leg.minutes))
+
+
+_USUAL_GROUP = (), (), 0, 4
+
+
+def _shared(group: Hashable) -> Hashable:
+    """Most plans then hold no tuple of their own."""
+    return _USUAL_GROUP if group == _USUAL_GROUP else group
+
+
+def _in_order_of_route(tour: TourProblem, plan: Plan) -> Sequence[Stop | PlannedDay]:
+    progress = tour.progress
+    stops = [stop for stop in plan.stops[len(progress.past) :] if not stop.is_inside]
+    if len(progress.days) == 1:
+        return [*stops, plan.days[-1]]
+    ahead, days = iter(stops), iter(plan.days[-len(progress.days) :])
+    return [next(ahead if node < tour.first_night else days) for node in tour.chosen[1:].tolist()]
+
+
+def _rides_ahead(progress: TourProgress, told: Stop | PlannedDay) -> list[object]:
+    """Those of a leg's rides that have not been boarded."""
+    boarded = {(ride.trip_id, ride.from_stop_id) for ride in rides_in(progress.travelled.way)}
+    return [ride for ride in rides_in(told.leg.way) if (ride.trip_id, ride.from_stop_id) not in boarded]
+
+
+def _spot_of(tour: TourProblem, node: int) -> Spot:
+    number = tour.options["poi"].item(node)
     return (
-        is_late
-        or problem.visit[node] < poi.visit_minutes
-        or layout.standing.instance.is_reported_shut(poi.poi)
+        tour.progress.wishes.catalog.spots[number]
+        if number >= 0
+        else spots_of(tour.progress, tour.table)[node]
     )
 
 
-def _window(layout: Layout, node: int, start: float) -> tuple[float, float]:
-    """The one in which a node starts then, in epoch seconds."""
-    problem, nodes = layout.problem, layout.nodes
-    own = problem.windows[problem.first_window[node] : problem.first_window[node + 1]].tolist()
-    opens, closes, _ = next(
-        (window for window in own if nodes.minutes(start) <= window[CLOSES] + 1e-3), own[-1]
-    )
-    return nodes.forecast.origin + opens * MINUTE, nodes.forecast.origin + closes * MINUTE
+def _most(tour: TourProblem, plan: Plan, counter: int, first: int) -> float:
+    """What the way from the last stop to the first node may use of money or distance."""
+    progress, limit = tour.progress, tour.table.counters[counter]
+    if counter == MONEY and limit.limit < math.inf:
+        ahead = plan.stops[len(progress.past) :]
+        spent = sum([stop.price + stop.leg.fare for stop in ahead]) + sum(
+            [it.leg.fare for it in plan.days[-len(progress.days) :]]
+        )
+        return limit.limit + 2 * progress.travelled.fare + tour.legs.paid(0, first) - spent + 1e-6
+    if counter == DISTANCE and limit.today is not None:
+        places = [node for node in tour.chosen.tolist() if not tour.options["is_placeless"][node]]
+        today = places[1 : places.index(tour.first_night) + 1]
+        return limit.today + progress.travelled.km - sum(map(tour.legs.km, today, today[1:]))
+    return math.inf
 
 
-def followed(track: Track, standing: Standing, plan: Plan) -> Track | None:
-    """The track from where the visitor has been seen since. None if more has changed than the first leg."""
-    agenda = standing.agenda
-    if agenda is not track.agenda or _behind(standing) != track.behind or has_moved_on(standing, plan):
-        return None
-    # A fare from elsewhere may break the budget. At an entrance, the visitor has a choice to make.
-    if standing.is_at_entrance or (agenda.catalog.region.fare and agenda.wishes.budget is not None):
-        return None
-    leg = agenda.catalog.network.leg(standing.spot, track.first_spot, agenda.wishes.speed_kmh)
-    most = agenda.wishes.max_walk_km
-    if most is not None and walked_km(standing) + leg.km + track.later_km > most:
-        return None
-    return replace(
-        track, head=_head(standing, plan, len(track.rows) // ROW.itemsize, track.first_spot, leg.minutes)
+def _head(progress: TourProgress, rows: int, expires: float, first_spot: Spot, first_leg: float) -> bytes:
+    leg = progress.current_leg
+    set_off = leg.since if leg and leg.toward[:2] == first_spot[:2] else math.inf
+    overdue_after = first_leg + OVERDUE_AFTER if leg and leg.visit else math.inf
+    return _pack_head(
+        rows, expires, progress.free_since, progress.days[-1].until, first_leg, set_off, overdue_after
     )
 
 
-def _head(standing: Standing, plan: Plan, rows: int, first_spot: Spot, first_leg: float) -> bytes:
-    walk, max_wait = walk_in(standing, plan), standing.agenda.wishes.max_wait_minutes
-    set_off = walk.since if walk and walk.toward[:2] == first_spot[:2] else math.inf
-    limit = math.inf if max_wait is None else max_wait
-    return _pack_head(rows, _lapses(standing, plan), standing.free_since, set_off, first_leg, limit)
-
-
-def _lapses(standing: Standing, plan: Plan) -> float:
-    now, day, past = standing.instance.now, standing.days[0], standing.past
-    times = [day.until, *[pause.start for pause in plan.pauses if pause.start >= now][:1]]
+def _expiry(progress: TourProgress, plan: Plan) -> float:
+    now, day, current, time = (
+        progress.snapshot.now,
+        progress.days[0],
+        progress.current_visit,
+        progress.days[0].until,
+    )
     if now < day.begin:
-        times.append(day.begin - 1e-3)
-    if past and past[-1].state == "current" and (standing.progress_time is None or now < day.begin):
-        times.append(past[-1].leave - 1e-3)
-    if standing.progress_time is None and len(plan.visits) > len(past):
-        times.append(plan.visits[len(past)].arrive)
-    return min(times)
-
-
-def _behind(standing: Standing) -> tuple[int, int, int]:
-    return len(standing.past), len(standing.past_pauses), len(standing.past_days)
-
-
-def _spot_of(layout: Layout, node: int) -> Spot:
-    standing, nodes = layout.standing, layout.nodes
-    if node < nodes.first_break:
-        return standing.agenda.catalog.spots[nodes.pois[node - 1]]
-    return [*(halt.spot for halt in nodes.breaks), standing.days[0].end][
-        node - nodes.first_break
-    ] or standing.spot
+        time = min(time, day.begin - 1e-3)
+    if current and (not progress.reports or now < day.begin):
+        time = min(time, current.leave - 1e-3)
+    for stop in plan.stops[len(progress.past) :]:
+        if stop.break_name is not None or not progress.reports:
+            return min(time, stop.arrive)
+    return time

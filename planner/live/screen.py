@@ -2,203 +2,96 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from enum import IntEnum
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
-from ...models.arrays import Floats, Ints
+from ...models.arrays import Ints
 from ...models.events.regional import STANDBY
-from ...models.region.snapshot import SHARED_UP_TO, RegionSnapshot
-from ...models.times import DAY, HOUR, MINUTE
-from ..compile.legs import OVERDUE_AFTER
-from ..compile.windows import joined, packed
-from ..jit import kernel
-from ..problem import TOLERANCE, Problem, make_problem
-from ..search.schedule import interpolate, step
-from ..settings import PlannerSettings
-from ..tour.plan import Plan
-from .plan_rows import BREAK_IN_PLACE, DEMANDED, END, HEAD, OPTIONAL, ROW, Passes, Track
-from .stability import CHANCE_MOVED, ROUNDING
+from ...models.region.snapshot import RegionSnapshot
+from ...models.times import MINUTE
+from ..compile.forecast_tables import forecast_tables
+from ..compile.options import OPTION
+from ..compile.tour_workspace import PUBLISHED, KernelSettings, TourWorkspace
+from ..compile.windows import AS_IT_IS, on_clock, put_windows, row_of
+from ..problem import make_problem
+from ..search.preparation import workspace_for
+from ..search.workspace import routine
+from .plan_rows import HEAD, PlanRows
+from .stability import Verdict, compare
 
-_RETIMED_AHEAD = 32 * HOUR  # later stops are only checked against their POIs' openings
-_CHECKED_AHEAD = 40 * DAY  # a plan that reaches further is never passed over
-_AT_ONCE = 2000  # tours, whose rows are copied side by side
-_KINDS_OF_PASS = 12  # each takes tables of its own; the plans of rarer ones count as moved
-_UNTOUCHED, _MOVED, _BROKEN = range(3)
+_AT_ONCE = 2000  # plans, whose rows are copied side by side
+_MOST_GROUPS = 16  # each takes a forecast of its own; the plans of rarer ones count as moved
+_MOVED, _SHUT = int(Verdict.MOVED), int(Verdict.SHUT)
 
 
-class Verdict(IntEnum):
-    UNTOUCHED = _UNTOUCHED  # it holds, within the allowances of `stability`
-    MOVED = _MOVED  # it may be worth a revision, or the screen cannot tell
-    BROKEN = _BROKEN  # today's part of it no longer fits
+def screen(snapshot: RegionSnapshot, plans: Sequence[PlanRows | None], settings: KernelSettings) -> list[int]:
+    """A `Verdict` for each plan. One that is missing, or is of an older catalog, counts as moved."""
+    verdicts, catalog = np.full(len(plans), _MOVED), snapshot.catalog
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for number, plan in enumerate(plans):
+        if plan and plan.wishes.catalog is catalog:
+            groups[plan.group].append(number)
+    for numbers in sorted(groups.values(), key=len, reverse=True)[:_MOST_GROUPS]:
+        for first in range(0, len(numbers), _AT_ONCE):
+            some = numbers[first : first + _AT_ONCE]
+            verdicts[some] = _screen_group(snapshot, [plan for n in some if (plan := plans[n])], settings)
+    return verdicts.tolist()
 
 
-class _Tables(NamedTuple):
-    """Nodes 2 k and 2 k + 1 are one POI, as an `OPTIONAL` and as a `DEMANDED` stop."""
+def _screen_group(snapshot: RegionSnapshot, plans: list[PlanRows], settings: KernelSettings) -> Ints:
+    heads = np.frombuffer(b"".join([plan.head for plan in plans]), HEAD)
+    t, now = TourWorkspace(), snapshot.now
+    t.options = options = np.frombuffer(b"".join([plan.options for plan in plans]), OPTION)
+    t.published = np.frombuffer(b"".join([plan.published for plan in plans]), PUBLISHED)
+    numbers = np.flatnonzero(np.bincount(options["poi"] + 1)[1:]).tolist()
+    span = max(now, float(heads["free"].min())), max(now, float(heads["until"].max()))
+    forecast, t.tables = forecast_tables(snapshot, plans[0].wishes.event, numbers, *span)
 
-    nodes: Problem
-    node_of: Ints  # by catalog number; -1 for a POI that is not here
-    chance: Floats
-    first_opening: Ints  # by k
-    openings: Floats  # begin, end, and whether a visit has to be over by the end
-    retimed_until: float
-    checked_until: float
-
-
-class Screen:
-    def __init__(self, instance: RegionSnapshot, settings: PlannerSettings) -> None:
-        self.instance, self._settings = instance, settings
-        self._tables: dict[Passes | None, tuple[_Tables, Mapping[int, str]]] = {}
-
-    def verdicts(self, tracks: Sequence[Track | None]) -> list[int]:
-        """A `Verdict` for each. One that is missing, or is of an older catalog, counts as moved."""
-        verdicts = np.full(len(tracks), _MOVED)
-        groups: dict[Passes | None, list[int]] = defaultdict(list)
-        for n, track in enumerate(tracks):
-            if track and self.can_judge(track):
-                groups[track.passes].append(n)
-        for passes, judged in sorted(groups.items(), key=lambda group: -len(group[1])):
-            if passes is None or passes in self._tables or len(self._tables) < _KINDS_OF_PASS:
-                for first in range(0, len(judged), _AT_ONCE):
-                    known = judged[first : first + _AT_ONCE]
-                    verdicts[known] = self._verdicts([track for n in known if (track := tracks[n])], passes)
-        return verdicts.tolist()
-
-    def can_judge(self, track: Track | None) -> bool:
-        return track is not None and track.agenda.catalog is self.instance.catalog
-
-    def has_shut_stop(self, plan: Plan) -> bool:
-        """What can still be told of a plan that it cannot judge."""
-        is_shut = self.instance.is_reported_shut
-        return any(is_shut(visit.poi) for visit in plan.visits if visit.state == "planned")
-
-    def _verdicts(self, tracks: list[Track], passes: Passes | None) -> Ints:
-        heads = np.frombuffer(b"".join([track.head for track in tracks]), HEAD)
-        rows = np.frombuffer(b"".join([track.rows for track in tracks]), ROW)
-        tables, line_at = self._tables_for(rows, passes)
-        verdicts = _judge(heads, rows, tables, self.instance.now, self._settings)
-        for n, track in enumerate(tracks if passes and passes.lines else ()):
-            if any(line_at.get(number, STANDBY) != line for number, line in track.lines):
-                verdicts[n] = max(verdicts[n], _MOVED)
-        return verdicts
-
-    def _tables_for(self, rows: Any, passes: Passes | None) -> tuple[_Tables, Mapping[int, str]]:
-        held, now, count = self._tables.get(passes), self.instance.now, len(self.instance.catalog.pois)
-        last = min(float(rows["start"].max()) + HOUR, now + _CHECKED_AHEAD)
-        numbers = np.arange(count) if count <= SHARED_UP_TO else np.unique(rows["poi"][rows["poi"] >= 0])
-        if held is None or last > held[0].checked_until or (held[0].node_of[numbers] < 0).any():
-            held = self._tables[passes] = _tables(self.instance, numbers.tolist(), last, passes)
-        return held
-
-
-def warm_up() -> None:
-    nodes, none = make_problem(np.zeros((0, 0)), []), np.zeros(0, np.int64)
-    tables = _Tables(nodes, none, nodes.wait, none, nodes.windows, 0.0, 0.0)
-    _judge(np.frombuffer(b"", HEAD), np.frombuffer(b"", ROW), tables, 0.0, PlannerSettings())
-
-
-def _tables(
-    instance: RegionSnapshot, numbers: list[int], last: float, passes: Passes | None
-) -> tuple[_Tables, Mapping[int, str]]:
-    """With them, the line to join at each POI where that is not the standby line."""
-    catalog, now, hours = instance.catalog, instance.now, dict(passes.hours if passes else ())
-    forecast, rows = instance.forecast(numbers, now, min(last, now + _RETIMED_AHEAD))
-    forecast = forecast.seen_with(passes.lines, hours) if passes else forecast
-    parts = [packed(forecast.windows(row, weather=weather)) for row in rows for weather in (True, False)]
-    first_window, windows = joined([*parts, b""])
-    nodes = make_problem(
-        np.zeros((0, 0)),
-        np.zeros(len(parts) + 1),  # the last node is taken for an end
-        visit=np.zeros(len(parts) + 1),
-        row=np.repeat(rows, 2),
-        first_window=first_window,
-        windows=windows,
-        wait=forecast.wait,
-        slot=forecast.slot,
+    size, cuts = int(heads["rows"].max()) + 2, forecast.wait.shape[1] // 2 + 1
+    windows = np.zeros((size * (t.tables.most_windows + cuts * (options["max_wait"].min() < math.inf)), 3))
+    tables = {"wait": forecast.wait, "worth": forecast.chance, "slot": forecast.slot}
+    t.search = workspace_for(
+        make_problem(np.zeros((size, size)), np.zeros(size), windows=windows, **tables), 0
     )
-    node_of, span = np.full(len(catalog.pois), -1), instance.span(now, last)
-    node_of[numbers] = 2 * np.arange(len(numbers))
-    access = [
-        instance.access(poi, *span, hours.get(poi.poi)) for poi in map(catalog.pois.__getitem__, numbers)
-    ]
-    openings = joined([packed(each.openings) for each in access])
-    line_at = {
-        n: forecast.line_of[row] for n, row in zip(numbers, rows, strict=True) if row in forecast.line_of
-    }
-    return _Tables(nodes, node_of, forecast.chance, *openings, forecast.end, span[1]), line_at
+    t.settings, t.times, t.chosen = settings, np.empty((size, 4)), np.arange(size)
+    verdicts = np.empty(len(plans), np.int64)
+    _screen(t, heads, float(now), verdicts)
 
-
-def _judge(heads: Any, rows: Any, tables: _Tables, now: float, settings: PlannerSettings) -> Ints:
-    verdicts = np.zeros(len(heads), np.int64)
-    allowances = float(settings.retime_minutes), float(settings.retime_minutes_per_hour)
-    _retime(heads, rows, *tables, float(now), *allowances, verdicts)
+    for n, plan in enumerate(plans):
+        if plan.is_open_to_all_news or plan.lines or plan.trips:
+            lines = (
+                forecast.line_of.get(t.tables.row_of.item(poi), STANDBY) != line for poi, line in plan.lines
+            )
+            trips = (snapshot.disruptions.news_of(trip) != news for trip, news in plan.trips)
+            if any(trips):
+                verdicts[n] = max(verdicts[n], Verdict.BROKEN)
+            elif plan.is_open_to_all_news or any(lines):
+                verdicts[n] = max(verdicts[n], _MOVED)
     return verdicts
 
 
-@kernel(allocates=False)
-def _retime(
-    heads: Any,
-    rows: Any,
-    nodes: Problem,
-    node_of: Ints,
-    chance: Floats,
-    first_opening: Ints,
-    openings: Floats,
-    retimed_until: float,
-    checked_until: float,
-    now: float,
-    allowance: float,
-    allowance_per_hour: float,
-    verdicts: Ints,
-) -> None:
-    """The clock runs in minutes from `now`, which is the forecast's origin."""
-    end = 0
-    for tour in range(len(heads)):
-        head = heads[tour]
-        begin, end = end, end + head["rows"]
-        clock, first_start = max(0.0, (head["free"] - now) / MINUTE), math.inf
-        first_leg, walked = head["first_leg"], clock - (head["set_off"] - now) / MINUTE
-        if 0 < walked <= first_leg + OVERDUE_AFTER:
-            first_leg = max(0.0, first_leg - walked)
-        has_lapsed = now > head["lapses"]
-        is_moved, is_broken, is_today, is_timed = has_lapsed, False, True, not has_lapsed
-        for index in range(begin, end):
-            row = rows[index]
-            kind, poi = row["kind"], row["poi"]
-
-            # The times as published must lie within an opening.
-            if poi >= 0 and row["start"] <= checked_until:
-                arrive, is_open = row["arrive"], False
-                for k in range(first_opening[node_of[poi] // 2], first_opening[node_of[poi] // 2 + 1]):
-                    over = row["start"] + row["stay"] * MINUTE if openings[k, 2] else arrive
-                    is_open |= openings[k, 0] - ROUNDING <= row["start"] and over <= openings[k, 1] + ROUNDING
-                is_broken |= is_today and not is_open
-                is_moved |= not is_open
-            is_moved |= row["start"] > checked_until
-            is_timed &= is_today and row["start"] <= retimed_until
-            is_today &= kind != END
-            if not is_timed:
-                continue
-
-            # And the route must fit at the present waits, at nearly the same times.
-            if kind != BREAK_IN_PLACE:
-                clock += row["leg"] if first_leg < 0 else first_leg
-                first_leg = -1.0
-            if kind == OPTIONAL or kind == DEMANDED:  # noqa: SIM109
-                is_open, join, start, _ = step(nodes, node_of[poi] + kind, clock)
-                is_moved |= start - join > head["max_wait"] + TOLERANCE
-            else:
-                is_open = clock <= (row["closes"] - now) / MINUTE + TOLERANCE
-                join = start = max(clock, (row["opens"] - now) / MINUTE)
-            is_broken |= not is_open
-            clock = start + row["stay"]
-            if poi >= 0:
-                likely = interpolate(chance, int(nodes.row[node_of[poi]]), join / nodes.slot)
-                is_moved |= abs(likely - row["chance"]) >= CHANCE_MOVED - 1e-3
-            if kind != END:
-                first_start = min(first_start, start)
-                allowed = allowance + allowance_per_hour * (start - first_start) / 60
-                is_moved |= abs(now + start * MINUTE - row["start"]) >= max(1.0, allowed * MINUTE - 1)
-        verdicts[tour] = _BROKEN if is_broken else _MOVED if is_moved else _UNTOUCHED
+@routine
+def _screen(t: TourWorkspace, heads: Any, now: float, verdicts: Ints) -> None:
+    """Each plan becomes a small problem whose nodes are its own stops, in order."""
+    s, tables, first = t.search, t.tables, 0
+    for plan in range(len(heads)):
+        head = heads[plan]
+        s.depart, place, count = on_clock(tables, max(now, head["free"])), 0, 0
+        first_leg, elapsed = head["first_leg"], (max(now, head["free"]) - head["set_off"]) / MINUTE
+        if 0 < elapsed <= head["overdue_after"]:
+            first_leg = max(0.0, first_leg - elapsed)
+        for node in range(1, head["rows"] + 1):
+            option = t.options[first + node - 1]
+            s.row[node] = row_of(tables, option) if option["queues"] else -1
+            s.placeless[node], s.first_window[node], soonest = option["is_placeless"], count, s.depart
+            if not option["is_placeless"]:
+                s.travel[place, node] = t.published[first + node - 1]["leg"] if place else first_leg
+                soonest, place = s.depart + (0.0 if place else first_leg), node
+            count, s.visit[node] = put_windows(tables, option, soonest, AS_IT_IS, s.windows, count)
+        s.first_window[head["rows"] + 1] = count
+        verdict = compare(t, t.chosen, head["rows"] + 1, first - 1, first)
+        # What lies behind the visitor may have changed by the clock, so the times say little.
+        verdicts[plan] = verdict if now <= head["expires"] or verdict == _SHUT else _MOVED
+        first += head["rows"]

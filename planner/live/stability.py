@@ -1,57 +1,64 @@
-"""Whether a plan with the same route differs enough from the published one to be worth a revision."""
+"""Decides whether a published plan may stand, or has changed enough to be worth a revision.
+
+`differs` looks at all but the times. `compare` is the kernel for those, and the screen uses it too.
+"""
 
 import math
-from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any
 
-from ...models.events.regional import STANDBY
+from ...models.arrays import Ints
 from ...models.journeys import same_rides
 from ...models.times import HOUR, MINUTE
-from ..compile.tour_problem import Layout
+from ..compile.forecast_tables import (
+    ANNOUNCED,
+    BEGIN,
+    END,
+    FINISH_BY_END,
+    LAST_ENTRY,
+    OPENING_LISTS,
+    ForecastTables,
+)
+from ..compile.options import BREAK, DAY_END, VISIT
+from ..compile.tour_workspace import TourWorkspace
+from ..compile.windows import on_clock, row_of
+from ..search.schedule import ARRIVE, JOIN, LEAVE, START, first_window_open, follow, interpolate
+from ..search.workspace import inlined, routine
 from ..settings import PlannerSettings
-from ..tour.plan import Ahead, Pause, Plan, PlannedDay, Visit, by_key
-from ..tour.progress import Standing
+from ..tour.plan import Leg, Plan, Stop
+from ..tour.progress import TourProgress
 
-CHANCE_MOVED = 0.15
-ROUNDING = 1.5  # seconds; published times are rounded down
-
-
-def has_moved_on(standing: Standing, last: Plan) -> bool:
-    """Whether a stop has been done, or reported begun. That one begins by the clock is no news."""
-    states = ("done",) if standing.progress_time is None else ("done", "current")
-    before = [visit for visit in last.visits if visit.state in states]
-    return [visit for visit in standing.past if visit.state in states] != before
+_CHANCE_MOVED = 0.15
+_ROUNDING = 1.5 / MINUTE  # published times are rounded down
+_HOLDS, _MOVED, _BROKEN, _SHUT = range(4)
 
 
-def differs(layout: Layout, ahead: Ahead, last: Plan, settings: PlannerSettings) -> bool:
-    standing, old = layout.standing, by_key(last.visits)
-    new = list(by_key([*standing.past, *ahead.visits]).items())[len(standing.past) :]
-    if standing.given_up != last.given_up or any(
-        p.poi and p not in last.pauses for p in standing.past_pauses
-    ):
+class Verdict(IntEnum):
+    HOLDS = _HOLDS
+    MOVED = _MOVED  # it may be worth a revision
+    BROKEN = _BROKEN  # today's part of it no longer fits
+    SHUT = _SHUT  # and it leads to a POI that is reported shut
+
+
+def differs(progress: TourProgress, plan: Plan, last: Plan) -> bool:
+    """Whether two plans with the same visits behind them say anything different, apart from their times."""
+    if (len(plan.stops), len(plan.days), plan.given_up) != (len(last.stops), len(last.days), last.given_up):
         return True
-    if list(map(_frame, ahead.days)) != list(map(_frame, last.days[-len(ahead.days) :])):
-        return True
-    if standing.agenda.catalog.streets or any(day.way for day in last.days):
-        ways = [(old[key].way, visit.way) for key, visit in new if key in old]
-        ways += [(was.way, it.way) for was, it in zip(last.days[::-1], ahead.days[::-1], strict=False)]
-        ways += [(was.way, it.way) for was, it in zip(last.pauses[::-1], ahead.pauses[::-1], strict=False)]
-        if not all(bool(told) == bool(way) and same_rides(told, way) for told, way in ways):
+    behind = len(progress.past)
+    for stop, was in zip(plan.stops[:behind], last.stops, strict=False):
+        if (stop.poi, stop.break_name) != (was.poi, was.break_name):
             return True
-    if not all(key in old and _may_stand(layout, old[key], visit) for key, visit in new):
-        return True
-    pauses = last.pauses[len(last.pauses) - len(ahead.pauses) :]
-    if list(map(_kind, ahead.pauses)) != list(map(_kind, pauses)):
-        return True
-    rests = standing.rests
-    if not all(any(r.is_met_by(pause) and pause.leave <= r.until for r in rests) for pause in pauses):
-        return True
-    if not all(_is_served(layout, pause) for pause in pauses if pause.poi):
-        return True
-    pairs = [(visit.start, old[key].start) for key, visit in new]
-    pairs += [(pause.start, was.start) for pause, was in zip(ahead.pauses, pauses, strict=True)]
-    if last.status == "late":
-        pairs.append((ahead.days[-1].finish, last.finish))
-    return _times_moved(pairs, layout.standing.instance.now, settings)
+        if stop.poi and stop.break_name is not None and (stop.start, stop.leave) != (was.start, was.leave):
+            return True
+    for stop, was in zip(plan.stops[behind:], last.stops[behind:], strict=True):
+        if _facts(stop) != _facts(was) or not _has_same_rides(was.leg, stop.leg):
+            return True
+    for day, told in zip(plan.days, last.days, strict=True):
+        if (day.begin, day.until, day.start, day.end) != (told.begin, told.until, told.start, told.end):
+            return True
+        if not _has_same_rides(told.leg, day.leg):
+            return True
+    return False
 
 
 def next_review(last: Plan | None, now: float, settings: PlannerSettings) -> float:
@@ -64,65 +71,86 @@ def next_review(last: Plan | None, now: float, settings: PlannerSettings) -> flo
         times = [day.begin, now + HOUR]
     times += [day.until + 1, day.finish + 1 if last.status == "late" else 0]
     if last.progress_time is None:
-        times += [visit.leave for visit in last.visits if visit.state != "done"][:2]
+        times += [stop.leave for stop in last.stops if stop.state != "done" and stop.break_name is None][:2]
     return min([time for time in times if time > now])
 
 
-def _may_stand(layout: Layout, was: Visit, visit: Visit) -> bool:
-    """Whether a published visit is true but for its time, and could still be made at that time."""
-    if _facts(visit) != _facts(was) or abs(visit.probability - was.probability) >= CHANCE_MOVED:
-        return False
-    if abs((visit.leave - visit.start) - (was.leave - was.start)) > ROUNDING:
-        return False
-    agenda, nodes = layout.standing.agenda, layout.nodes
-    max_wait, node = agenda.wishes.max_wait_minutes, nodes.node_of[visit.poi]
-    if max_wait is not None and was.wait_minutes > max(max_wait + ROUNDING / MINUTE, visit.wait_minutes):
-        return False
-    poi, row = agenda.catalog.pois[nodes.pois[node - 1]], nodes.rows[node - 1]
-    if visit.reserved or poi.showtimes:
-        if abs(visit.start - was.start) <= ROUNDING:
-            return True
-        tickets = layout.standing.tickets[visit.poi] if visit.reserved else ()
-        if not any(t.covers(visit.start) and t.at - ROUNDING <= was.start <= t.until for t in tickets):
-            return False
-    if poi.last_entry_minutes:
-        if not any(a - 0.05 <= nodes.minutes(was.arrive) <= b for a, b in nodes.forecast.entries(row)):
-            return False
-    for begin, end, finish_by_end in nodes.forecast.access[row].openings:
-        if begin - ROUNDING <= was.arrive and (was.leave if finish_by_end else was.arrive) <= end + ROUNDING:
-            return True
-    return False
+def _facts(stop: Stop) -> tuple[object, ...]:
+    place = (stop.poi, stop.name, stop.lat, stop.lon) if stop.poi else ()
+    length = stop.leave - stop.start if stop.is_inside else None  # `compare` does not see such a break
+    return stop.state, stop.break_name, length, stop.score, stop.price, stop.line, stop.reserved, *place
 
 
-def _is_served(layout: Layout, pause: Pause) -> bool:
-    """Whether the POI of a published break is open at that time."""
-    forecast = layout.nodes.forecast
-    rows = (
-        halt.row for halt in layout.nodes.breaks if halt.row >= 0 and forecast.pois[halt.row].poi == pause.poi
+def _has_same_rides(told: Leg, leg: Leg) -> bool:
+    return not (told.way or leg.way) or (bool(told.way) == bool(leg.way) and same_rides(told.way, leg.way))
+
+
+@routine
+def compare(t: TourWorkspace, route: Ints, length: int, first_option: int, first_published: int) -> int:
+    """Times a route at the present forecast, and gives a `Verdict` on the times that were published for it.
+
+    Node v is `t.options[first_option + v]`, and position i is `t.published[first_published + i - 1]`.
+    """
+    s, tables, times, settings = t.search, t.tables, t.times, t.settings
+    follow(s, route, length, times)
+    verdict, is_today, is_shut, first_start = _HOLDS, True, False, math.inf
+    for i in range(1, length):
+        node, option, told = (
+            route[i],
+            t.options[first_option + route[i]],
+            t.published[first_published + i - 1],
+        )
+        row, start, told_start = row_of(tables, option), times[i, START], on_clock(tables, told["start"])
+        fits = times[i - 1, LEAVE] <= on_clock(tables, told["board_by"]) + _ROUNDING
+        if option["kind"] == DAY_END:
+            is_timed, start = (
+                told["start"] > option["closes"],
+                times[i, ARRIVE],
+            )  # only a late end is worth telling
+            fits &= is_timed or start <= on_clock(tables, option["closes"]) + 1e-6
+            is_true = True
+        else:
+            fits &= first_window_open(s, node, times[i, ARRIVE]) < s.first_window[node + 1]
+            fits &= row < 0 or _is_open_as_told(tables, option, row, told)
+            is_timed, is_true = True, _is_true_but_for_time(t, option, row, told, i)
+        if is_timed:
+            # The further off a time is, the further it may move.
+            first_start = min(first_start, start)
+            allowed = settings.retime_minutes + settings.retime_minutes_per_hour * (start - first_start) / 60
+            is_true &= abs(start - told_start) < max(_ROUNDING, allowed)
+        verdict = max(verdict, _HOLDS if fits and is_true else _BROKEN if is_today and not fits else _MOVED)
+        is_shut |= is_today and row >= 0 and tables.is_shut[row]
+        is_today &= option["kind"] != DAY_END
+    return _SHUT if verdict == _BROKEN and is_shut else verdict
+
+
+@inlined
+def _is_open_as_told(tables: ForecastTables, option: Any, row: int, told: Any) -> bool:
+    arrive, start = on_clock(tables, told["arrive"]), on_clock(tables, told["start"])
+    leave, lists, is_open = on_clock(tables, told["leave"]), row * OPENING_LISTS + ANNOUNCED, False
+    entered = (
+        start if tables.has_shows[row] else arrive
+    )  # the queue for a first show may form before the doors open
+    for k in range(tables.first_opening[lists], tables.first_opening[lists + 1]):
+        over = leave if tables.openings[k, FINISH_BY_END] or option["kind"] == BREAK else entered
+        is_within = (
+            tables.openings[k, BEGIN] - _ROUNDING <= entered and over <= tables.openings[k, END] + _ROUNDING
+        )
+        is_open |= is_within and arrive <= tables.openings[k, LAST_ENTRY] + _ROUNDING
+    return is_open
+
+
+@inlined
+def _is_true_but_for_time(t: TourWorkspace, option: Any, row: int, told: Any, i: int) -> bool:
+    """Whether the published stop keeps to its option, and has about its present length and chance."""
+    tables, join, start, leave = t.tables, t.times[i, JOIN], t.times[i, START], t.times[i, LEAVE]
+    is_unmoved = abs(start - on_clock(tables, told["start"])) <= _ROUNDING
+    is_true = abs(leave - start - (told["leave"] - told["start"]) / MINUTE) <= _ROUNDING
+    is_true &= is_unmoved or (
+        option["opens"] - 1.5 <= told["arrive"] and told["start"] <= option["closes"] + 1.5
     )
-    openings = (opening for row in rows for opening in forecast.access[row].openings)
-    return any(
-        begin - ROUNDING <= pause.start and pause.leave <= end + ROUNDING for begin, end, _ in openings
-    )
-
-
-def _times_moved(pairs: Sequence[tuple[float, float]], now: float, settings: PlannerSettings) -> bool:
-    """The further off a time is, the further it may move."""
-    first = max(now, min((new for new, _ in pairs), default=now))
-    for new, was in pairs:
-        allowance = settings.retime_minutes + settings.retime_minutes_per_hour * (new - first) / HOUR
-        if abs(new - was) >= max(1, allowance * MINUTE):
-            return True
-    return False
-
-
-def _frame(day: PlannedDay) -> tuple[object, ...]:
-    return day.begin, day.until, day.start, day.end
-
-
-def _facts(visit: Visit) -> tuple[object, ...]:
-    return visit.state, visit.name, visit.lat, visit.lon, visit.score, visit.price, visit.line or STANDBY
-
-
-def _kind(pause: Pause) -> tuple[object, ...]:
-    return pause.name, pause.poi, pause.leave - pause.start
+    is_true &= (told["start"] - told["arrive"]) / MINUTE <= max(option["max_wait"], start - join) + _ROUNDING
+    if option["kind"] == VISIT:
+        is_true &= is_unmoved or not (option["queues"] and tables.has_shows[row])
+        is_true &= abs(interpolate(tables.chance, row, join / tables.slot) - told["chance"]) < _CHANCE_MOVED
+    return is_true

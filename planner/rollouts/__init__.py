@@ -1,1 +1,1 @@
-"""Chooses the next stop on a day of live queues, by playing the rest of the day in sampled futures."""
+"""Plays the rest of a day in sampled futures: for the odds of ending on time, and to choose the next ride."""

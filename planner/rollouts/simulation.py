@@ -1,4 +1,4 @@
-"""What a flexible visitor collects after each of some first stops, over the same sampled futures.
+"""The roll-outs: what a visitor collects after each of some first stops, over the same sampled futures.
 
 The visitor follows a quick rule: go where `appeal / (WALK * leg + stay)` is highest just now. They see each
 queue as it is when they choose, and meet it as it is when they get there.
@@ -21,30 +21,30 @@ MOST_STOPS = _NUMBER_BITS + 1
 _SURPRISE = 4.0  # minutes; a queue that has grown by more on the way is thought over again
 
 
-class Game(NamedTuple):
-    """Places are the n stops', the visitor's, and the fixtures'. The last fixture is the day's end."""
+class RolloutInput(NamedTuple):
+    """Places are the n free stops, the visitor, and the fixed stops, of which the last is the day's end."""
 
     stay: Singles  # (n, paths, columns): wait and visit; inf where the stop cannot be joined
     appeal: Singles  # (n, columns)
     prize: Floats
     travel: Singles  # (places, places)
-    fixtures: Floats  # a row each: when it opens, when it closes, its length, and 1 if it has no place
+    fixed_stops: Floats  # a row each: when it opens, when it closes, its length, and 1 if it has no place
     depart: float
     minute_worth: float  # of each one that is left at the end
 
 
-def values(game: Game, firsts: Ints, picks: Ints) -> Floats:
+def values(rollout: RolloutInput, firsts: Ints, picks: Ints) -> Floats:
     """The mean for each first stop. In future f, stop j has its path `picks[f, j]`."""
-    count, _, columns = game.stay.shape
+    count, _, columns = rollout.stay.shape
     width = -(-count // _LANES) * _LANES
     stay, appeal = np.full((columns, width), math.inf, np.float32), np.zeros((columns, width), np.float32)
-    appeal[:, :count] = game.appeal.T
-    legs = np.zeros((2, len(game.travel), width), np.float32)
-    legs[0, :, :count], legs[1, :, :count] = game.travel[:, :count], game.travel[:count].T
+    appeal[:, :count] = rollout.appeal.T
+    legs = np.zeros((2, len(rollout.travel), width), np.float32)
+    legs[0, :, :count], legs[1, :, :count] = rollout.travel[:, :count], rollout.travel[:count].T
     totals, (left, index) = np.zeros(len(firsts)), np.zeros((2, width), np.float32)
     _play(
-        game.stay,
-        *game[2:],
+        rollout.stay,
+        *rollout[2:],
         firsts,
         picks,
         stay,
@@ -61,8 +61,8 @@ def values(game: Game, firsts: Ints, picks: Ints) -> Floats:
 
 def warm_up() -> None:
     none, travel = np.zeros((0, 1, 1), np.float32), np.zeros((0, 0), np.float32)
-    game = Game(none, none[:, 0], np.zeros(0), travel, np.zeros((0, 4)), 0.0, 0.0)
-    values(game, np.zeros(0, np.int64), np.zeros((1, 0), np.int64))
+    rollout = RolloutInput(none, none[:, 0], np.zeros(0), travel, np.zeros((0, 4)), 0.0, 0.0)
+    values(rollout, np.zeros(0, np.int64), np.zeros((1, 0), np.int64))
 
 
 @kernel(allocates=False)
@@ -70,7 +70,7 @@ def _play(
     stays: Singles,
     prize: Floats,
     travel: Singles,
-    fixtures: Floats,
+    fixed_stops: Floats,
     depart: float,
     minute_worth: float,
     firsts: Ints,
@@ -95,10 +95,10 @@ def _play(
             for stop in range(count):
                 left[stop] = 1
             clock = busy_until = depart
-            place, fixture, stop, total, seen = count, 0, firsts[first], 0.0, math.inf
-            while fixture < len(fixtures):
-                there, is_placeless = count + 1 + fixture, fixtures[fixture, 3] > 0
-                opens, closes = fixtures[fixture, 0], fixtures[fixture, 1]
+            place, fixed, stop, total, seen = count, 0, firsts[first], 0.0, math.inf
+            while fixed < len(fixed_stops):
+                there, is_placeless = count + 1 + fixed, fixed_stops[fixed, 3] > 0
+                opens, closes = fixed_stops[fixed, 0], fixed_stops[fixed, 1]
                 if stop >= 0:
                     clock, place = clock + max(travel[place, stop], 0.01), stop
                     column = int(clock / SLOT + 0.5)
@@ -125,10 +125,10 @@ def _play(
                 way = 0.0 if is_placeless else travel[place, there]
                 if stop >= 0:
                     seen = stay[column, stop]
-                elif clock + SLOT + way < (closes if fixture == len(fixtures) - 1 else opens):
+                elif clock + SLOT + way < (closes if fixed == len(fixed_stops) - 1 else opens):
                     clock += SLOT
                 else:
-                    total -= minute_worth * (busy_until + way) * (fixture == len(fixtures) - 1)
-                    clock = busy_until = max(clock + way, opens) + fixtures[fixture, 2]
-                    place, fixture = place if is_placeless else there, fixture + 1
+                    total -= minute_worth * (busy_until + way) * (fixed == len(fixed_stops) - 1)
+                    clock = busy_until = max(clock + way, opens) + fixed_stops[fixed, 2]
+                    place, fixed = place if is_placeless else there, fixed + 1
             totals[first] += total

@@ -19,7 +19,7 @@ _NEVER = 500.0  # minutes
 
 
 def appeals(stay: Singles, prize: Floats, way_home: Singles, free_minutes: float, deadline: float) -> Singles:
-    """In minutes, by stop and column. `stay` is as in `Game`."""
+    """In minutes, by stop and column. `stay` is as in `RolloutInput`."""
     count, _, columns = stay.shape
     appeal = np.empty((count, columns), np.float32)
     if count:

@@ -66,7 +66,7 @@ def _seems_to_fit(s: Workspace, p: int, x: int, q: int, y: int) -> bool:
     route, legs, day = s.route, s.legs, s.day[p - 1]
     clock = s.leave[p - 1] + legs[s.place[p - 1], route[q]]
     if y > _LONGEST_PIECE:
-        return clock <= s.latest[q] + s.dawned[p - 1] - s.dawned[q - 1]
+        return clock <= s.latest[q] + s.day_start[p - 1] - s.day_start[q - 1]
     for i in range(q, q + y):
         node = route[i]
         if clock > s.day_closes[day, node]:
@@ -78,7 +78,7 @@ def _seems_to_fit(s: Workspace, p: int, x: int, q: int, y: int) -> bool:
 
 @inlined
 def _cut_legs(s: Workspace, p: int, x: int) -> float:
-    return s.walked[p] - s.walked[p - 1] + (s.walked[p + x] - s.walked[p + x - 1] if x else 0.0)
+    return s.travelled[p] - s.travelled[p - 1] + (s.travelled[p + x] - s.travelled[p + x - 1] if x else 0.0)
 
 
 @routine
@@ -127,6 +127,6 @@ def swap_tails(s: Workspace) -> None:
     p = 1 + below(s.rng, s.length - 1)
     day = (s.day[p - 1] + 1 + below(s.rng, len(s.anchors))) % (len(s.anchors) + 1)
     q, end = _day_end(s, day - 1) + 1 if day else 1, _day_end(s, day)
-    while q < end and s.leave[q] - s.dawned[q] <= s.leave[p - 1] - s.dawned[p - 1]:
+    while q < end and s.leave[q] - s.day_start[q] <= s.leave[p - 1] - s.day_start[p - 1]:
         q += 1
     _try_trade(s, p, _day_end(s, s.day[p - 1]) - p, q, end - q, True)

@@ -5,14 +5,15 @@ The shares and sizes here were chosen on the POP, OPLib, OPTW and team OPTW sets
 
 import math
 
+from ..problem import DISTANCE, MONEY, WHOLE_TOUR
 from .between_days import swap_tails
 from .insertion import refill
 from .kicks import force_cluster, outside_node, remove_cluster, remove_string, shuffle
 from .measure import measure
-from .memory import keep_if_best
 from .relocation import relocate
 from .repair import span_blocked_legs
 from .rng import below, uniform
+from .saved_routes import keep_if_best
 from .shortening import shorten
 from .timing import is_feasible
 from .trimming import trim
@@ -38,20 +39,28 @@ def _skewed(s: Workspace, most: float) -> int:
 
 
 @routine
-def draw_whims(s: Workspace) -> None:
+def draw_weights(s: Workspace) -> None:
     """Each iteration weighs things a little differently, so that no one blind spot lasts."""
     s.noise = (1.2 if len(s.anchors) else 0.7) * uniform(s.rng) ** 2
     s.greed = uniform(s.rng) ** 2 if _chance(s, 0.3) else 0.0
-    s.daring = 1 / uniform(s.rng) - 1 if s.travel_weight > 0 and _chance(s, 0.2) else 0.0
+    s.loss_allowed = 1 / uniform(s.rng) - 1 if s.travel_weight > 0 and _chance(s, 0.2) else 0.0
     s.idle_weight = uniform(s.rng)
     # Time is only worth saving if something can be done with it. In doubt, both are tried by turns.
     is_light = s.saved_duration[BEST] < _LIGHT * s.daytime and s.iteration // _TURN % 2 == 1
     s.time_value = s.base_rate * (1e-3 if s.tiring > 0 and (s.is_complete or is_light) else 1.0)
     s.rate = s.time_value * (0.001 + uniform(s.rng) ** 2)
-    if len(s.walk):
-        s.walk_weight = uniform(s.rng) * s.typical_stop * s.length / (len(s.walk_limit) * s.walk_limit[0] + 1)
-    if 0 < s.budget < math.inf:
-        s.price_weight = uniform(s.rng) * s.typical_stop * s.length / s.budget
+    if len(s.limits):
+        s.walk_weight, s.price_weight = _scarcity(s, DISTANCE), _scarcity(s, MONEY)
+
+
+@inlined
+def _scarcity(s: Workspace, counter: int) -> float:
+    """A random price in time for one unit of a counter, up to all of the route's time for the whole limit."""
+    of_days = 0.0
+    for column in range(1, s.limits.shape[1]):
+        of_days += s.limits[counter, column]
+    limit = min(s.limits[counter, WHOLE_TOUR], of_days + 1)
+    return uniform(s.rng) * s.typical_stop * s.length / limit if 0 < limit < math.inf else 0.0
 
 
 @routine
@@ -100,7 +109,7 @@ def descend(s: Workspace, tenure: int) -> bool:
     heeds_tabu = tenure > 0 and _chance(s, 0.5)
     for _ in range(_MOST_ROUNDS if s.timed else s.size):
         refill(s, heeds_tabu)
-        s.daring = 0.0
+        s.loss_allowed = 0.0
         moves = shorten(s, deep) if is_feasible(s) else 0
         if not is_feasible(s):
             return False

@@ -1,36 +1,36 @@
 """The default search: one entry point for benchmark files and live tours."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from time import perf_counter
 from typing import Literal, get_args
 
 import numpy as np
 
-from ...models.arrays import Flags, Ints
+from ...models.arrays import Ints
 from ..problem import Problem, Solution, make_problem
 from .preparation import workspace_for
-from .repair import find_gaps
 from .schedule import evaluate, timetable
 from .stopping import Stop, run_in_chunks
 from .strategies import advance, begin
 from .workspace import BEST, Workspace, routine
 
+Find = Callable[[Problem, Ints | None], Solution]  # a search from a start, with its limits and its seed set
 Strategy = Literal["ts", "rrls"]
 
 _STRATEGIES = get_args(Strategy)
 _NO_ROUTE = np.zeros(0, np.int64)
-_BEGIN, _ADVANCE, _FIND_GAPS = range(3)
+_NO_ITERATIONS = Stop(iterations=0)
+_BEGIN, _ADVANCE = range(2)
 
 
 @routine
 def _work(s: Workspace, task: int, route: Ints, count: int) -> None:
     """The one way into the kernels, as each would be compiled with its own copy of all that it calls."""
     if task == _BEGIN:
-        begin(s, route)
-    elif task == _ADVANCE:
-        advance(s, count)
+        begin(s, route, len(route))
     else:
-        find_gaps(s, route)
+        advance(s, count)
 
 
 class Search:
@@ -51,8 +51,8 @@ class Search:
         began, problem = perf_counter(), self.problem
         if (s := self._workspace) is None:
             s = self._workspace = workspace_for(problem, self._seed)
-            s.tabu = self._is_tabu
             _work(s, _BEGIN, self._start, 0)
+            s.tabu = self._is_tabu
         self.iterations += run_in_chunks(partial(_work, s, _ADVANCE, _NO_ROUTE), stop, began)[0]
         if length := s.saved_length[BEST]:
             route = s.saved[BEST, :length].copy()
@@ -83,12 +83,6 @@ def search(
     return Search(problem, seed, start, strategy).run(stop)
 
 
-def insertion_gaps(problem: Problem, route: Ints) -> Ints:
-    """For each node outside a feasible route, the position after which it fits best; else -1."""
-    s = workspace_for(problem, 0)
-    _work(s, _FIND_GAPS, route, 0)
-    return s.scratch[: problem.size].copy()
-
-
-def insertable(problem: Problem, route: Ints) -> Flags:
-    return insertion_gaps(problem, route) >= 0
+def repair(problem: Problem, start: Ints | None) -> Solution:
+    """Mends a route and fills it greedily, with no search."""
+    return search(problem, _NO_ITERATIONS, 0, start)

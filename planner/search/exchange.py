@@ -5,10 +5,11 @@ They include 2-opt (j = k and the first piece reversed) and or-opt (one piece sh
 
 import math
 
-from .legs import leg, strain
+from .counters import count_uses
+from .legs import leg, tiredness
 from .route import changed_from, touch
 from .schedule import step
-from .timing import LEEWAY, earning, look_ahead, money_left, onward_toll, rejoin
+from .timing import LEEWAY, earning, has_room_for_legs, look_ahead, onward_toll, rejoin
 from .workspace import Workspace, inlined, routine
 
 # Bits of a way to join the pieces.
@@ -65,38 +66,49 @@ def _source(i: int, j: int, k: int, way: int, position: int) -> int:
 
 
 @routine
+def _keeps_limits(s: Workspace, i: int, j: int, k: int, way: int, fare: float, km: float) -> bool:
+    """`fare` and `km` are of the new legs up to position k, with the change in the leg after it."""
+    if s.day[i] == s.day[k]:
+        for position in range(i + 1, k + 1):
+            _, old_fare, old_km = leg(s, s.place[position - 1], s.route[position], s.leave[position - 1])
+            fare, km = fare - old_fare, km - old_km
+        return has_room_for_legs(s, s.day[i], fare, km)
+    # Stops change days, so all is counted again.
+    for position in range(s.length):
+        s.trial[position] = s.route[_source(i, j, k, way, position) if i < position <= k else position]
+    return count_uses(s, s.trial, s.length, s.trial_left)[0] < 0
+
+
+@routine
 def try_exchange(s: Workspace, i: int, j: int, k: int, way: int) -> tuple[float, float]:
     """For a timed route: the time that the move adds (inf if it is not feasible), and what it gains."""
     look_ahead(s)
-    place, clock, day, dawn, on_foot = s.place[i], s.leave[i], s.day[i], s.dawned[i], s.on_foot[i]
-    earned, walked, busy, spent = 0.0, 0.0, 0.0, 0.0
+    place, clock, day, dawn = s.place[i], s.leave[i], s.day[i], s.day_start[i]
+    earned, walked, busy, paid, on_foot = 0.0, 0.0, 0.0, 0.0, 0.0
     for position in range(i + 1, k + 1):
         node = s.route[_source(i, j, k, way, position)]
         minutes, fare, km = leg(s, place, node, clock)
         if not clock + minutes <= s.day_closes[day, node] + 2 * LEEWAY or minutes == math.inf:
             return math.inf, 0.0
-        earned -= s.fare_weight * fare + strain(s, clock - dawn, minutes)
+        earned -= s.fare_weight * fare + tiredness(s, clock - dawn, minutes)
         is_open, join, start, clock = step(s, node, clock + minutes)
-        on_foot += km
-        if not is_open or (len(s.walk) and on_foot > s.walk_limit[day] + LEEWAY):
+        if not is_open:
             return math.inf, 0.0
         if s.is_anchor[node]:
-            day, dawn, on_foot = day + 1, clock, 0.0
+            day, dawn = day + 1, clock
         else:
-            earned -= strain(s, join - dawn, clock - join)
+            earned -= tiredness(s, join - dawn, clock - join)
         earned += earning(s, node, join, position)
         walked += minutes
         busy += minutes + min(start - join, s.longest_wait[node]) + s.visit[node]
-        spent += s.price[node] + fare
+        paid, on_foot = paid + fare, on_foot + km
         place = place if s.is_break[node] else node
     after, clock, longer, dearer, further = rejoin(s, k + 1, place, clock)
     if clock > s.latest[after] or clock == math.inf:
         return math.inf, 0.0
-    if spent + dearer - s.spent[k] + s.spent[i] > money_left(s):
+    if len(s.limits) and not _keeps_limits(s, i, j, k, way, paid + dearer, on_foot + further):
         return math.inf, 0.0
-    if len(s.walk) and on_foot + further - s.on_foot[k] > s.walk_left[day]:
-        return math.inf, 0.0
-    walked += longer - s.walked[k] + s.walked[i]
+    walked += longer - s.travelled[k] + s.travelled[i]
     earned -= s.earned[k] - s.earned[i] - s.tolls[k] + s.tolls[i]
     earned -= s.fare_weight * dearer + onward_toll(s, after, clock, longer, dawn)
     return busy + longer - s.busy[k] + s.busy[i], earned - s.travel_weight * walked

@@ -6,12 +6,12 @@ like the best one to insert. Each new leg lowers the bounds in one vectorised pa
 
 import math
 
-from .legs import leg, strain
+from .legs import leg, tiredness
 from .measure import find_mean_detours
 from .neighbours import neighbour_row
 from .route import FOR_GAPS, allowed_gaps
 from .schedule import step
-from .timing import LEEWAY, earning, look_ahead, money_left, onward_toll, rejoin, slack
+from .timing import LEEWAY, earning, limit_pressure, look_ahead, onward_toll, rejoin, slack
 from .workspace import NEIGHBOURS, Workspace, inlined, routine
 
 _SHIFT = 32
@@ -117,28 +117,22 @@ def try_gap(s: Workspace, node: int, gap: int) -> tuple[float, float]:
 
     The gain is exact but for the delay to later stops, which is charged at their `urgency`.
     """
-    place, dawn = s.place[gap], s.dawned[gap]
+    place, dawn = s.place[gap], s.day_start[gap]
     there, fare, km = leg(s, place, node, s.leave[gap])
     arrive = s.leave[gap] + there
     is_open, join, start, leave = step(s, node, arrive)
     after, clock, longer, dearer, further = rejoin(s, gap + 1, place if s.is_break[node] else node, leave)
-    walk, paid = there + longer, s.price[node] + fare + dearer
-    if not (is_open and clock <= s.latest[after] and clock < math.inf and paid <= money_left(s)):
+    if not (is_open and clock <= s.latest[after] and clock < math.inf):
         return math.inf, 0.0
-    if len(s.walk) and km + further > s.walk_left[s.day[gap]]:
+    pressure = limit_pressure(s, node, s.day[gap], fare + dearer, km + further) if len(s.limits) else 0.0
+    if pressure == math.inf:
         return math.inf, 0.0
+    walk = there + longer
     toll = s.fare_weight * (fare + dearer) + onward_toll(s, after, clock, longer, dawn)
-    toll += strain(s, s.leave[gap] - dawn, there) + strain(s, join - dawn, leave - join)
+    toll += tiredness(s, s.leave[gap] - dawn, there) + tiredness(s, join - dawn, leave - join)
     queue = min(start - join, s.longest_wait[node])
     idle = start - arrive - queue
-    time = (
-        walk
-        + queue
-        + s.visit[node]
-        + s.idle_weight * idle
-        + s.price_weight * paid
-        + s.walk_weight * (km + further)
-    )
+    time = walk + queue + s.visit[node] + s.idle_weight * idle + pressure
     if s.uncertain and not s.is_break[node]:
         # An infinite shortcut anywhere near spoils the mean.
         walk = s.mean_detour[gap] if abs(s.mean_detour[gap]) < math.inf else s.chance[node] * walk
@@ -159,13 +153,13 @@ def best_gap_among(s: Workspace, node: int, gaps: int) -> tuple[int, float]:
     """In a timed route, only that set of gaps is tried."""
     route, legs, into = s.route, s.legs, s.legs_into
     if not s.timed:
-        best = cached_gap(s, node) if s.burden[node] < math.inf else -1
+        best = cached_gap(s, node) if s.inverse_gain[node] < math.inf else -1
         if best < 0:
             best = shortest_gap(s, node)
         if best < 0 or s.cost[node] > slack(s):
             return -1, 0.0
         if not s.uncertain:
-            return best, s.peak[node] - s.travel_weight * (s.cost[node] - s.visit[node])
+            return best, s.most_gain[node] - s.travel_weight * (s.cost[node] - s.visit[node])
     else:
         look_ahead(s)
     if s.uncertain:
@@ -191,12 +185,12 @@ def best_gap_among(s: Workspace, node: int, gaps: int) -> tuple[int, float]:
             time, gained = try_gap(s, node, gap)
         else:
             time = into[node, route[gap]] + legs[node, b] - legs[route[gap], b] + s.visit[node]
-            gained = s.peak[node] - s.travel_weight * s.mean_detour[gap]
+            gained = s.most_gain[node] - s.travel_weight * s.mean_detour[gap]
             if time > slack(s):
                 continue
         loss = s.rate * time - gained
         if loss < least - s.rate * s.tiny_time:
             best, best_gain, least = gap, gained, loss
     if s.timed:
-        s.cost[node] = (least + s.peak[node]) / s.rate
+        s.cost[node] = (least + s.most_gain[node]) / s.rate
     return best, best_gain

@@ -68,9 +68,9 @@ def refill(s: Workspace, heed_tabu: bool) -> int:
     now = s.iteration if heed_tabu else 1 << 62
     spin, noise, greed = 1 + 999 * uniform(s.rng), s.noise, s.greed
     for node in range(s.size):
-        turn, burden = s.jitter[node] * spin, s.burden[node]
-        appeal = burden * (1 + greed * burden) * (1 + noise * (turn - np.floor(turn)))
-        free = (s.position[node] < 0) & (s.barred_until[node] <= now) & (burden < math.inf)
+        turn, inverse_gain = s.jitter[node] * spin, s.inverse_gain[node]
+        appeal = inverse_gain * (1 + greed * inverse_gain) * (1 + noise * (turn - np.floor(turn)))
+        free = (s.position[node] < 0) & (s.barred_until[node] <= now) & (inverse_gain < math.inf)
         s.appeal[node] = appeal if free else math.inf
     priced, gap, gained, unoffered = -1, -1, 0.0, 0
     while True:
@@ -84,7 +84,7 @@ def refill(s: Workspace, heed_tabu: bool) -> int:
             if s.cost[node] > bound + s.tiny_time:
                 continue
         s.appeal[node], priced = math.inf, -1
-        pays = gained + s.daring * s.peak[node] > PRECISION * s.unit
+        pays = gained + s.loss_allowed * s.most_gain[node] > PRECISION * s.unit
         if gap >= 0 and pays and _insert_checked(s, node, gap):
             added += 1
             if s.timed:

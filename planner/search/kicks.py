@@ -40,8 +40,8 @@ def remove_cluster(s: Workspace, centre: int, count: int, longest: int, tenure: 
 
 
 @routine
-def force_in(s: Workspace, node: int, blur: float) -> None:
-    """Inserts a node even if others have to go. With more `blur`, the gap is more a matter of chance."""
+def force_in(s: Workspace, node: int, randomness: float) -> None:
+    """Inserts a node even if others have to go. `randomness` makes the gap more a matter of chance."""
     best, least = -1, math.inf
     if s.timed:
         remove_rivals(s, node)
@@ -55,7 +55,7 @@ def force_in(s: Workspace, node: int, blur: float) -> None:
             onward = s.legs[place if s.is_break[node] else node, after] - s.legs[place, after]
             late = arrive - s.day_closes[day, node] - LEEWAY
             added = max(arrive, s.day_opens[day, node]) - s.leave[gap] + onward + (late if late > 0 else 0.0)
-            added = min(s.typical_stop * 1e6, max(added, 0.0)) + blur * s.typical_stop * uniform(s.rng)
+            added = min(s.typical_stop * 1e6, max(added, 0.0)) + randomness * s.typical_stop * uniform(s.rng)
             if added < least:
                 best, least = gap, added
     else:
@@ -71,12 +71,12 @@ def _is_outside(s: Workspace, node: int) -> bool:
 
 
 @routine
-def force_cluster(s: Workspace, centre: int, count: int, blur: float) -> None:
+def force_cluster(s: Workspace, centre: int, count: int, randomness: float) -> None:
     """Forces in a node and up to `count` - 1 of the outside nodes near it."""
     row, node = neighbour_row(s, centre, False), centre
     for n in range(s.near.shape[1]):
         if _is_outside(s, node) and (n == 0 or uniform(s.rng) < 0.8):
-            force_in(s, node, blur)
+            force_in(s, node, randomness)
             count -= 1
         node = s.near[row, n]
         if count <= 0 or node < 0:
@@ -93,12 +93,12 @@ def outside_node(s: Workspace, draws: int) -> int:
     best, least = -1, math.inf
     for _ in range(draws if count else 0):
         node = s.scratch[below(s.rng, count)]
-        burden = s.burden[node] * (1.0 if s.timed else max(s.cost[node], s.tiny_time))
+        inverse_gain = s.inverse_gain[node] * (1.0 if s.timed else max(s.cost[node], s.tiny_time))
         # A wish that would only replace its equal is worth a try now and then.
         if s.rank[node] > 0 and s.rank[node] + (uniform(s.rng) < 0.2) > rivals_rank(s, node):
-            burden = 0.0
-        if best < 0 or burden < least:
-            best, least = node, burden
+            inverse_gain = 0.0
+        if best < 0 or inverse_gain < least:
+            best, least = node, inverse_gain
     return best
 
 

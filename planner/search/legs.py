@@ -49,6 +49,6 @@ def last_departure(problem: Problem, origin: int, node: int, arrive_by: float) -
 
 
 @_inlined
-def strain(problem: Problem, begin: float, length: float) -> float:
+def tiredness(problem: Problem, begin: float, length: float) -> float:
     """The toll of being busy for that long, from `begin` after dawn."""
     return problem.tiring * length * (begin + length / 2)

@@ -66,11 +66,11 @@ def measure(s: Workspace) -> None:
             rank += s.rank[route[i]]
     if s.timed:
         retime(s)
-        income, walked, tolls = s.earned[s.length - 1], s.walked[s.length - 1], s.tolls[s.length - 1]
+        income, walked, tolls = s.earned[s.length - 1], s.travelled[s.length - 1], s.tolls[s.length - 1]
     else:
-        visits, income = 0.0, s.peak[0]
+        visits, income = 0.0, s.most_gain[0]
         for i in range(1, s.length):
-            income += s.peak[route[i]]
+            income += s.most_gain[route[i]]
             walked += s.legs[route[i - 1], route[i]]
             visits += s.visit[route[i]]
         s.duration = walked + visits - s.visit[s.size - 1]

@@ -8,62 +8,84 @@ from ...models.arrays import Flags, Floats, Ints
 from ..problem import CLOSES, OPENS, STARTS, TOLERANCE, Problem
 from .rng import State, seeded, uniform
 from .schedule import first_window_open
-from .workspace import NEIGHBOURS, RECENT, SLOTS, Workspace, routine
+from .structs import clear
+from .workspace import NEIGHBOURS, RECENT, SLOTS, Workspace, brief, routine
 
 _FLAT = 1e-3  # worth that moves by less is measured exactly, but the moves do not look ahead for it
 _NO_ORDER = np.zeros((0, 0), np.bool_)
 
 
 def workspace_for(problem: Problem, seed: int) -> Workspace:
-    """A workspace whose route is the two ends."""
-    size = problem.size
-    s = Workspace(max(size + 1, SLOTS, RECENT))
-    ordered = len(problem.before) or len(problem.apart) or len(problem.anchors) > 1
-    borrowed = (
-        problem,
-        seeded(seed),
-        np.empty((size, size)),
-        np.empty((size, size)),
-        np.zeros((size, size), np.bool_) if ordered else _NO_ORDER,
-        np.empty((2 * size, max(0, min(NEIGHBOURS, size - 1))), np.int64),
-        np.empty((SLOTS, size), np.int64),
-        np.empty((len(problem.anchors) + 1, size)),
-        np.empty((len(problem.anchors) + 1, size)),
-        np.zeros((len(problem.wait), 1)),
-    )
-    s.__dict__["borrowed"] = borrowed  # keeps them alive
-    s.__dict__["saved"] = borrowed[6]
-    _prepare(s, *borrowed)
+    """A workspace that holds the problem. `prepare` has to come before any move."""
+    is_ordered = len(problem.before) > 0 or len(problem.anchors) > 1
+    shape = problem.size, len(problem.anchors) + 1, len(problem.limits), len(problem.wait)
+    s = empty_workspace(*shape, is_ordered, seed)
+    load_problem(s, problem)
     return s
 
 
-@routine
-def _prepare(
+def empty_workspace(size: int, days: int, counters: int, rows: int, is_ordered: bool, seed: int) -> Workspace:
+    """The memory for a search among `size` nodes. `rows` are those of the problem's table of waits."""
+    s = Workspace(max(size + 1, SLOTS, RECENT))
+    saved = np.empty((SLOTS, size), np.int64)
+    tables = (
+        seeded(seed),
+        np.empty((2, size, size)),
+        np.zeros((size, size), np.bool_) if is_ordered else _NO_ORDER,
+        np.empty((2 * size, max(0, min(NEIGHBOURS, size - 1))), np.int64),
+        saved,
+        np.empty((2, days, size)),
+        np.empty((2, counters, days + 1)),
+        np.zeros((rows, 1)),
+    )
+    s.__dict__.update(tables=tables, saved=saved)  # keeps them alive
+    _lend(s, *tables)
+    return s
+
+
+def load_problem(s: Workspace, problem: Problem) -> None:
+    """Puts a problem into a workspace that was made for its shape."""
+    s.__dict__["problem"] = problem  # keeps its arrays alive
+    _load(s, problem)
+
+
+@brief
+def _lend(
     s: Workspace,
-    problem: Problem,
     rng: State,
     legs: Floats,
-    legs_into: Floats,
     precedes: Flags,
     near: Ints,
     saved: Ints,
-    day_opens: Floats,
-    day_closes: Floats,
+    by_day: Floats,
+    left: Floats,
     no_waits: Floats,
 ) -> None:
+    s.rng, s.legs, s.transposed, s.precedes, s.near, s.saved = rng, legs[0], legs[1], precedes, near, saved
+    s.day_opens, s.day_closes, s.left, s.trial_left = by_day[0], by_day[1], left[0], left[1]
+    s.no_waits = no_waits
+
+
+@brief
+def _load(s: Workspace, problem: Problem) -> None:
     s.travel, s.prize, s.chance, s.rank = problem.travel, problem.prize, problem.chance, problem.rank
-    s.visit, s.price, s.placeless, s.fare = problem.visit, problem.price, problem.placeless, problem.fare
+    s.visit, s.placeless, s.fare, s.walk = problem.visit, problem.placeless, problem.fare, problem.walk
     s.first_window, s.windows, s.row = problem.first_window, problem.windows, problem.row
     s.wait, s.worth, s.before, s.anchors = problem.wait, problem.worth, problem.before, problem.anchors
-    s.depart, s.deadline, s.budget, s.slot = problem.depart, problem.deadline, problem.budget, problem.slot
+    s.depart, s.deadline, s.slot = problem.depart, problem.deadline, problem.slot
     s.travel_weight, s.favourite, s.favour = problem.travel_weight, problem.favourite, problem.favour
-    s.rng, s.legs, s.legs_into, s.precedes, s.near, s.saved = rng, legs, legs_into, precedes, near, saved
-    s.apart, s.walk, s.walk_limit = problem.apart, problem.walk, problem.walk_limit
     s.fare_weight, s.tiring, s.dawn = problem.fare_weight, problem.tiring, problem.dawn
     s.hourly, s.hours, s.looked_up = problem.hourly, problem.hours, problem.looked_up
     s.first_hour = problem.first_hour
-    s.size, s.day_opens, s.day_closes = len(problem.prize), day_opens, day_closes
-    s.timed = s.budget < math.inf or s.favourite >= 0 or len(s.anchors) + len(s.walk) + len(s.apart) > 0
+    s.first_use, s.uses, s.limits = problem.first_use, problem.uses, problem.limits
+
+
+@routine
+def prepare(s: Workspace) -> None:
+    """Forgets any earlier search, and works out what follows from the problem as it is now."""
+    clear(s)
+    s.size, s.overrun = len(s.prize), -1
+    s.timed = s.favourite >= 0 or len(s.anchors) + len(s.limits) > 0
     s.timed |= s.tiring != 0 or s.fare_weight != 0 or len(s.hours) > 0
     _read_order(s)
     _read_legs(s)
@@ -72,7 +94,7 @@ def _prepare(
         _read_node(s, node)
         has_queues |= s.longest_wait[node] > 0
     if not has_queues:
-        s.wait = no_waits  # which is quicker to read
+        s.wait = s.no_waits  # which is quicker to read
     _read_days(s)
     _weigh(s)
     s.timed = s.timed or (s.ordered and s.optional > 0)
@@ -92,9 +114,6 @@ def _read_order(s: Workspace) -> None:
     s.ordered = len(s.precedes) > 0
     for pair in range(len(s.before)):
         _tie(s, s.before[pair, 0], s.before[pair, 1])
-    for pair in range(len(s.apart)):
-        _tie(s, s.apart[pair, 0], s.apart[pair, 1])
-        _tie(s, s.apart[pair, 1], s.apart[pair, 0])
     for i in range(len(s.anchors)):
         s.is_anchor[s.anchors[i]] = 1
         for j in range(i):
@@ -112,16 +131,15 @@ def _read_legs(s: Workspace) -> None:
     for a in range(size):
         legs[a, 0], legs[last, a] = legs[0, a], legs[a, last]
     legs[last, 0] = legs[0, last]
-    lopsided, blocked = 0, 0
+    asymmetric, blocked = 0, 0
     for a in range(size):
         for b in range(a):
-            lopsided += legs[a, b] != legs[b, a]
+            asymmetric += legs[a, b] != legs[b, a]
         for b in range(size):
             blocked += legs[a, b] == math.inf
-    s.symmetric = lopsided == 0
-    if s.symmetric:
-        s.legs_into = legs
-    else:
+    s.symmetric = asymmetric == 0
+    s.legs_into = legs if s.symmetric else s.transposed
+    if not s.symmetric:
         for a in range(size):
             for b in range(size):
                 s.legs_into[a, b] = legs[b, a]
@@ -155,11 +173,11 @@ def _read_node(s: Workspace, node: int) -> None:
             s.tabled |= abs(s.worth[row, column] - s.worth[row, since]) > _FLAT or longest_wait > least_wait
     s.opens[node], s.closes[node] = opens, closes
     s.least_stay[node], s.longest_wait[node] = s.visit[node] + least_wait, longest_wait
-    s.peak[node] = s.prize[node] * worth + (max(s.favour, 0.0) if node == s.favourite else 0.0)
+    s.most_gain[node] = s.prize[node] * worth + (max(s.favour, 0.0) if node == s.favourite else 0.0)
     s.is_break[node] = inner and s.placeless[node]
     s.timed = s.timed or s.placeless[node] or closes == -math.inf
     s.uncertain = s.uncertain or (s.chance[node] < 1 and s.travel_weight != 0)
-    s.position[node], s.forced[node], s.burden[node] = -1, -1, math.inf
+    s.position[node], s.forced[node], s.inverse_gain[node] = -1, -1, math.inf
     s.jitter[node] = uniform(s.rng)
 
 
@@ -187,25 +205,25 @@ def _read_days(s: Workspace) -> None:
 @routine
 def _weigh(s: Workspace) -> None:
     """Sorts nodes into wishes and optional ones, and takes the scales of time and worth."""
-    highest, peaks, time, counted = 0.0, 0.0, 0.0, 0
+    highest, gains, time, counted = 0.0, 0.0, 0.0, 0
     for node in range(1, s.size - 1):
-        highest = max(highest, s.peak[node])
+        highest = max(highest, s.most_gain[node])
     for node in range(1, s.size - 1):
         if s.is_anchor[node] or s.closes[node] < s.depart - 1e-6:
             continue
         if s.rank[node] > 0 or s.is_break[node]:
             s.wishes[s.wish_count] = node
             s.wish_count += 1
-        elif s.peak[node] > 0:
-            s.burden[node] = highest / s.peak[node]
+        elif s.most_gain[node] > 0:
+            s.inverse_gain[node] = highest / s.most_gain[node]
             s.shortest_stay = min(s.shortest_stay if s.optional else math.inf, s.least_stay[node])
             s.optional += 1
         # A guess at a leg between neighbours, which will do until there is a route to measure.
         leg = s.legs[0, node] / math.sqrt(s.size)
         time += s.least_stay[node] + (leg if leg < math.inf else 0.0)
-        peaks += max(s.peak[node], 0.0)
+        gains += max(s.most_gain[node], 0.0)
         counted += 1
     s.typical_stop = time / counted if time > 0 else 1.0
     s.tiny_time = 1e-9 * s.typical_stop
-    s.unit = (peaks / max(counted, 1) + s.travel_weight * s.typical_stop) or 1.0
+    s.unit = (gains / max(counted, 1) + s.travel_weight * s.typical_stop) or 1.0
     s.rate = s.time_value = s.base_rate = s.unit / s.typical_stop

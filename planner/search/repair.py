@@ -3,7 +3,6 @@
 import math
 
 from ...models.arrays import Ints
-from .gaps import best_gap
 from .kicks import remove_string
 from .legs import leg
 from .rng import uniform
@@ -14,10 +13,11 @@ from .workspace import Workspace, routine
 
 
 @routine
-def adopt(s: Workspace, start: Ints) -> bool:
+def adopt(s: Workspace, start: Ints, length: int) -> bool:
     """Takes over the stops of `start` that keep the order, adds the anchors, and tells if none is lost."""
     anchors = 0
-    for node in start:
+    for i in range(length):
+        node = start[i]
         if not 0 < node < s.size - 1 or s.position[node] >= 0 or s.closes[node] < s.depart - 2 * LEEWAY:
             continue
         if s.is_anchor[node]:
@@ -35,15 +35,7 @@ def adopt(s: Workspace, start: Ints) -> bool:
         insert(s, node, gap)
     if s.ordered:
         _drop_disorder(s)
-    return s.length == len(start)
-
-
-@routine
-def find_gaps(s: Workspace, route: Ints) -> None:
-    """Leaves each node's best gap, or -1, in `s.scratch`."""
-    stands = adopt(s, route) and is_feasible(s)
-    for node in range(s.size):
-        s.scratch[node] = best_gap(s, node)[0] if stands and s.position[node] < 0 else -1
+    return s.length == length
 
 
 @routine
@@ -67,34 +59,36 @@ def _drop_disorder(s: Workspace) -> None:
 
 
 @routine
-def bridge(s: Workspace, shunned: float) -> bool:
+def bridge(s: Workspace, left_out: float) -> bool:
     """Goes from anchor to anchor by the quickest way, for when the direct legs are blocked or too slow."""
     remove_string(s, 1, s.length, 0)
     for part in range(len(s.anchors) + 1):
         goal = s.anchors[part] if part < len(s.anchors) else s.size - 1
-        if not _connect(s, s.position[goal] - 1, shunned):
+        if not _connect(s, s.position[goal] - 1, left_out):
             return False
     return is_feasible(s)
 
 
 @routine
-def span_blocked_legs(s: Workspace, shunned: float) -> None:
+def span_blocked_legs(s: Workspace, left_out: float) -> None:
     """Puts stepping stones into legs that have no way through, where there are any."""
     gap = 0
     while s.blocked and gap < s.length - 1:
         retime(s)
-        if s.legs[s.place[gap], s.route[gap + 1]] == math.inf and not _connect(s, gap, shunned):
+        if s.legs[s.place[gap], s.route[gap + 1]] == math.inf and not _connect(s, gap, left_out):
             return
         gap += 1
 
 
 @routine
-def _connect(s: Workspace, gap: int, shunned: float) -> bool:
-    """Dijkstra's algorithm on the times of leaving. It leaves out a `shunned` share of the nodes."""
+def _connect(s: Workspace, gap: int, left_out: float) -> bool:
+    """Dijkstra's algorithm on the times of leaving. It leaves out a `left_out` share of the nodes."""
     retime(s)
     leave, previous, goal = s.appeal, s.scratch, s.route[gap + 1]
     for node in range(s.size):
-        usable = node == goal or (s.position[node] < 0 and not s.is_break[node] and uniform(s.rng) >= shunned)
+        usable = node == goal or (
+            s.position[node] < 0 and not s.is_break[node] and uniform(s.rng) >= left_out
+        )
         leave[node] = math.inf if usable else -math.inf
     origin = here = s.place[gap]
     clock = s.leave[gap]

@@ -2,8 +2,8 @@
 
 from .kicks import force_in, outside_node, remove_string
 from .measure import measure
-from .memory import beats, load, save
 from .rng import below, uniform
+from .saved_routes import beats, load, save
 from .workspace import BEST, CURRENT, ELITE, EPOCH_BEST, MOST_ELITE, RUNNER_UP, Workspace, routine
 
 _ALIKE = 0.1  # routes that differ in a smaller share of their legs compete for one place in the pool

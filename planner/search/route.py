@@ -1,5 +1,6 @@
 """Edits to a workspace's route. None of them asks whether the result is feasible."""
 
+from .counters import are_rivals
 from .workspace import Workspace, inlined, routine
 
 # Bits of `Workspace.marks`: who has yet to look at a node.
@@ -85,9 +86,9 @@ def allowed_gaps(s: Workspace, node: int) -> tuple[int, int]:
 
 @routine
 def remove_rivals(s: Workspace, node: int) -> None:
-    """Takes out the stops that an outside node is apart from."""
-    for i in range(s.length - 2 if len(s.apart) else 0, 0, -1):
-        if s.precedes[node, s.route[i]] and s.precedes[s.route[i], node] and not s.is_anchor[s.route[i]]:
+    """Takes out the stops that leave an outside node no room within a limit."""
+    for i in range(s.length - 2 if len(s.limits) else 0, 0, -1):
+        if are_rivals(s, node, s.route[i]) and not s.is_anchor[s.route[i]]:
             remove(s, i, 1)
 
 
@@ -95,7 +96,7 @@ def remove_rivals(s: Workspace, node: int) -> None:
 def rivals_rank(s: Workspace, node: int) -> float:
     """The sum of the ranks that `remove_rivals` would cost."""
     total = 0.0
-    for i in range(1, s.length - 1 if len(s.apart) else 0):
-        if s.precedes[node, s.route[i]] and s.precedes[s.route[i], node]:
+    for i in range(1, s.length - 1 if len(s.limits) else 0):
+        if are_rivals(s, node, s.route[i]):
             total += s.rank[s.route[i]]
     return total

@@ -7,9 +7,10 @@ import numpy as np
 from ...models.arrays import Floats, Ints
 from ..jit import kernel
 from ..problem import CLOSES, OPENS, STARTS, TOLERANCE, Problem
-from .legs import leg, strain
+from .counters import count_uses
+from .legs import leg, tiredness
 
-# Columns of `timetable`.
+# Columns of `follow`'s times.
 ARRIVE, JOIN, START, LEAVE = 0, 1, 2, 3
 _FEW_WINDOWS = 8  # more are bisected
 
@@ -27,6 +28,25 @@ def interpolate(table: Floats, row: int, slots: float) -> float:
         return table[row, 0]
     column = int(slots)
     return table[row, column] + (slots - column) * (table[row, column + 1] - table[row, column])
+
+
+@_inlined
+def latest_join(wait: Floats, row: int, slot: float, start_by: float) -> float:
+    """The inverse of a queue: the last time to join it and still start by then."""
+    last = wait.shape[1] - 1
+    join = start_by - wait[row, last]
+    if join >= last * slot:
+        return join
+    guess = start_by - interpolate(wait, row, start_by / slot)
+    column = int(min(max(guess / slot, 0.0), last))
+    while column < last and (column + 1) * slot + wait[row, column + 1] <= start_by:
+        column += 1
+    while column >= 0 and column * slot + wait[row, column] > start_by:
+        column -= 1
+    if column < 0 or column == last:
+        return start_by - wait[row, max(column, 0)]
+    rise = slot + wait[row, column + 1] - wait[row, column]
+    return slot * (column + (start_by - column * slot - wait[row, column]) / rise)
 
 
 @_inlined
@@ -91,53 +111,60 @@ def expected_travel(problem: Problem, route: Ints, length: int) -> float:
     return total
 
 
-@kernel
-def _keeps_pairs(problem: Problem, route: Ints, length: int) -> bool:
-    position = np.zeros(len(problem.prize), np.int64)  # counted from 1
+@kernel(allocates=False)
+def follow(problem: Problem, route: Ints, length: int, times: Floats) -> tuple[bool, float, float]:
+    """Times a route: whether it keeps its windows and its deadline, its sum of ranks, and its worth.
+
+    The worth is the objective without the cost of travel. If `times` has rows, each position's times go
+    there. They go on past a fault: a closed stop is joined on arrival, and an infinite leg takes no time.
+    """
+    is_in_time = length >= 2 and route[0] == 0 and route[length - 1] == len(problem.prize) - 1
+    place, day, dawn = route[0], 0, problem.dawn
+    arrive = join = start = leave = problem.depart
+    rank, worth = problem.rank[place], gain(problem, place, leave)
+    for i in range(length):
+        node = route[i]
+        if i > 0:
+            minutes, fare, _ = leg(problem, place, node, leave)
+            if minutes == math.inf:
+                is_in_time, minutes = False, 0.0
+            worth -= problem.fare_weight * fare + tiredness(problem, leave - dawn, minutes)
+            arrive = leave + minutes
+            is_open, join, start, leave = step(problem, node, arrive)
+            is_in_time &= is_open
+            rank, worth = rank + problem.rank[node], worth + gain(problem, node, join)
+            if day < len(problem.anchors) and problem.anchors[day] == node:
+                day, dawn = day + 1, leave
+            else:
+                worth -= tiredness(problem, join - dawn, leave - join)
+            place = place if problem.placeless[node] else node
+        if len(times):
+            times[i, ARRIVE], times[i, JOIN], times[i, START], times[i, LEAVE] = arrive, join, start, leave
+    return is_in_time and day == len(problem.anchors) and arrive <= problem.deadline + TOLERANCE, rank, worth
+
+
+@kernel(allocates=False)
+def _keeps_order(problem: Problem, route: Ints, length: int, position: Ints) -> bool:
+    for node in range(len(problem.prize)):
+        position[node] = 0
     for i in range(length):
         position[route[i]] = i + 1
     is_kept = True
     for pair in range(len(problem.before)):
         is_kept &= not 0 < position[problem.before[pair, 1]] < position[problem.before[pair, 0]]
-    for pair in range(len(problem.apart)):
-        is_kept &= position[problem.apart[pair, 0]] * position[problem.apart[pair, 1]] == 0
     return is_kept
 
 
-@kernel
-def _follow(problem: Problem, route: Ints, length: int, times: Floats | None) -> tuple[bool, float, float]:
-    """Goes along a route: whether it is feasible, its sum of ranks, and its objective but for travel."""
-    feasible = length >= 2 and route[0] == 0 and route[length - 1] == len(problem.prize) - 1
-    place, day, dawn, on_foot = route[0], 0, problem.dawn, 0.0
-    arrive = leave = problem.depart
-    rank, worth, spent = problem.rank[place], gain(problem, place, leave), problem.price[place]
-    for i in range(1, length):
-        node = route[i]
-        minutes, fare, km = leg(problem, place, node, leave)
-        if minutes == math.inf:
-            feasible, minutes = False, 0.0
-        worth -= problem.fare_weight * fare + strain(problem, leave - dawn, minutes)
-        arrive, on_foot, spent = leave + minutes, on_foot + km, spent + fare + problem.price[node]
-        is_open, join, start, leave = step(problem, node, arrive)
-        feasible &= is_open and (len(problem.walk) == 0 or on_foot <= problem.walk_limit[day] + TOLERANCE)
-        rank, worth = rank + problem.rank[node], worth + gain(problem, node, join)
-        if day < len(problem.anchors) and problem.anchors[day] == node:
-            day, dawn, on_foot = day + 1, leave, 0.0
-        else:
-            worth -= strain(problem, join - dawn, leave - join)
-        place = place if problem.placeless[node] else node
-        if times is not None:
-            times[i, ARRIVE], times[i, JOIN], times[i, START], times[i, LEAVE] = arrive, join, start, leave
-    feasible &= day == len(problem.anchors) and spent <= problem.budget + TOLERANCE
-    if feasible and len(problem.before) + len(problem.apart):
-        feasible = _keeps_pairs(problem, route, length)
-    return feasible and arrive <= problem.deadline + TOLERANCE, rank, worth
-
-
-@kernel
-def evaluate(problem: Problem, route: Ints, length: int) -> tuple[bool, float, float]:
-    """Whether the first `length` nodes are a feasible route, their sum of ranks and their objective."""
-    feasible, rank, objective = _follow(problem, route, length, None)
+@kernel(allocates=False)
+def evaluate_in(
+    problem: Problem, route: Ints, length: int, times: Floats, left: Floats, scratch: Ints
+) -> tuple[bool, float, float]:
+    """`evaluate` in given memory: `left` has the shape of `limits`, and `scratch` a place for each node."""
+    feasible, rank, objective = follow(problem, route, length, times)
+    if feasible and len(problem.limits):
+        feasible = count_uses(problem, route, length, left)[0] < 0
+    if feasible and len(problem.before):
+        feasible = _keeps_order(problem, route, length, scratch)
     if problem.travel_weight != 0:
         objective -= problem.travel_weight * expected_travel(problem, route, length)
     if length > 1 and route[1] == problem.favourite:
@@ -145,11 +172,20 @@ def evaluate(problem: Problem, route: Ints, length: int) -> tuple[bool, float, f
     return feasible, rank, objective
 
 
-def timetable(problem: Problem, route: Ints) -> tuple[bool, Floats]:
-    """Whether the route is feasible, and each node's times to arrive, join, start and leave.
+@kernel
+def _evaluate(problem: Problem, route: Ints, length: int, times: Floats) -> tuple[bool, float, float]:
+    left = np.empty(problem.limits.shape) if len(problem.limits) else times
+    scratch = np.empty(len(problem.prize), np.int64) if len(problem.before) else route
+    return evaluate_in(problem, route, length, times, left, scratch)
 
-    The times go on past a fault: a closed stop is joined on arrival, and an infinite leg takes no time.
-    """
+
+@kernel
+def evaluate(problem: Problem, route: Ints, length: int) -> tuple[bool, float, float]:
+    """Whether the first `length` nodes are a feasible route, their sum of ranks and their objective."""
+    return _evaluate(problem, route, length, problem.windows[:0])
+
+
+def timetable(problem: Problem, route: Ints) -> tuple[bool, Floats]:
+    """Whether the route is feasible, and each node's times to arrive, join, start and leave."""
     times = np.empty((len(route), 4))
-    times[0] = problem.depart
-    return _follow(problem, route, len(route), times)[0], times
+    return _evaluate(problem, route, len(route), times)[0], times

@@ -9,22 +9,23 @@ Random-restart local search takes better neighbours only, and starts afresh when
 import math
 
 from ...models.arrays import Ints
-from .descent import descend, draw_whims, kick
+from .descent import descend, draw_weights, kick
 from .insertion import refill
 from .kicks import force_in
 from .measure import measure
-from .memory import beats, keep_if_best, load, save
+from .preparation import prepare
 from .repair import adopt, bridge, span_blocked_legs
 from .restarts import restart_at_random, restart_from_pool
 from .rng import below, uniform
 from .route import rivals_rank
+from .saved_routes import beats, keep_if_best, load, save
 from .timing import is_feasible
 from .trimming import trim
 from .workspace import BEST, CURRENT, EPOCH_BEST, PRECISION, RECENT, RUNNER_UP, Workspace, inlined, routine
 
 _LONGEST_TENURE = 8
 # Worse neighbours that are sampled before one is taken, at the start of an epoch and at its end.
-_FIRST_PATIENCE, _LAST_PATIENCE = 2, 20
+_FIRST_SAMPLES, _LAST_SAMPLES = 2, 20
 _EPOCH, _EPOCH_GROWTH = 5, 0.15  # iterations for each node; the share by which each epoch adds to that
 _EPOCH_OF_ORDERING = 60  # with no stops to choose, routes cannot be crossed, so a restart costs more
 _RESTART_AFTER = 2  # failures for each node
@@ -35,10 +36,11 @@ _EPOCH_OF_DAYS, _SPARE_TIME_SHARE_OF_DAYS, _HEAT = 15, 0.04, 0.55
 
 
 @routine
-def begin(s: Workspace, start: Ints) -> None:
-    """Repairs the start and fills it greedily."""
+def begin(s: Workspace, start: Ints, length: int) -> None:
+    """Repairs the first `length` nodes of the start, and fills the route greedily."""
+    prepare(s)
     s.idle_weight = 0.5
-    whole = adopt(s, start)
+    whole = adopt(s, start, length)
     if whole and is_feasible(s):
         measure(s)
         keep_if_best(s)
@@ -71,7 +73,7 @@ def advance(s: Workspace, count: int) -> None:
     epoch = _EPOCH_OF_ORDERING if not s.optional else _EPOCH_OF_DAYS if len(s.anchors) else _EPOCH
     for _ in range(count):
         s.iteration += 1
-        draw_whims(s)
+        draw_weights(s)
         tenure = 1 + below(s.rng, _LONGEST_TENURE) if s.tabu else 0
         progress = (s.iteration - s.epoch_start) / (epoch * s.size * (1 + _EPOCH_GROWTH * s.epoch))
         if s.saved_length[BEST] == 0:
@@ -117,8 +119,8 @@ def _move_or_return(s: Workspace, progress: float) -> None:
             is_recent |= abs(s.recent[i] - _signature(s, s.objective, s.duration)) <= rounding
         if not is_recent:
             save(s, RUNNER_UP)
-    patience = _FIRST_PATIENCE * (_LAST_PATIENCE / _FIRST_PATIENCE) ** progress
-    if s.saved_length[RUNNER_UP] and s.failures > patience * (
+    samples = _FIRST_SAMPLES * (_LAST_SAMPLES / _FIRST_SAMPLES) ** progress
+    if s.saved_length[RUNNER_UP] and s.failures > samples * (
         1 if s.optional else _EPOCH_OF_ORDERING / _EPOCH
     ):
         s.recent[s.moves % RECENT] = _signature(s, s.saved_objective[CURRENT], s.saved_duration[CURRENT])
@@ -166,7 +168,7 @@ def _take_scales(s: Workspace) -> None:
     """Takes the scales of time and worth from a measured route."""
     outside = s.optional
     for i in range(s.length):
-        outside -= s.burden[s.route[i]] < math.inf
+        outside -= s.inverse_gain[s.route[i]] < math.inf
     s.is_complete = outside == 0
     if s.length > 2 and s.duration > 0:
         total = abs(s.income) + abs(s.income - s.objective)

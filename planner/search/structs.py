@@ -6,11 +6,11 @@ its arrays by plain indices: no slices, and no counting from the end. With the J
 """
 
 import operator
-from typing import Annotated, Any, ClassVar, get_args
+from typing import Annotated, Any, ClassVar, get_args, get_origin
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import from_dtype, types
 from numba.extending import (
     NativeValue,
     lower_builtin,
@@ -20,10 +20,11 @@ from numba.extending import (
     lower_setattr_generic,
     models,
     register_model,
+    type_callable,
     unbox,
 )
 
-from ...models.arrays import Flags, Floats, Ints
+from ...models.arrays import Flags, Floats, Ints, Singles
 from ..numba_internals import cgutils, set_numba_type, templates
 from .rng import State
 
@@ -34,12 +35,14 @@ FloatRow = Annotated[Floats, "owned"]
 IntTable = Annotated[Ints, "table"]
 FloatTable = Annotated[Floats, "table"]
 FlagTable = Annotated[Flags, "table"]
+# A field may also be another struct, a `list` of structs, or `Annotated[np.ndarray, dtype]` for records.
 
 _infer: Any = templates.infer_global
 
 _WORD = ir.IntType(64)
 _WORDS_A_FIELD = 3  # an array's address, rows and columns
 _ELEMENTS = {Ints: types.int64, Floats: types.float64, Flags: types.boolean, State: types.uint64}
+_ELEMENTS[Singles] = types.float32
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
@@ -50,20 +53,20 @@ class _View(types.Type):
 
 
 class _Address(types.Type):
-    def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
-        self.fields = fields
-        super().__init__(f"Struct({name})")
+    def __init__(self, struct: type["Struct"], fields: dict[str, tuple[int, Any]]) -> None:
+        self.fields, self.cleared, self.owned = fields, struct._cleared, struct._owned.tolist()
+        super().__init__(f"Struct({struct.__name__})")
 
 
 class _Field:
     """A field as Python sees it."""
 
     def __init__(self, name: str, word: int, kind: Any) -> None:
-        self.name, self.word, self.kind = name, word, kind
+        self.name, self.word, self.kind, self.is_number = name, word, kind, kind in _SCALARS
 
     def __get__(self, struct: Any, _: Any = None) -> Any:
-        if self.kind in _SCALARS:
-            return self.kind(struct.memory.view(float if self.kind is float else np.int64)[self.word])
+        if self.is_number:
+            return self.kind((struct.floats if self.kind is float else struct.memory).item(self.word))
         if self.name not in struct.__dict__:
             first = (struct.memory[self.word] - struct.address) // 8
             row = struct.memory[first : first + struct.memory[self.word + 1]]
@@ -71,37 +74,83 @@ class _Field:
         return struct.__dict__[self.name]
 
     def __set__(self, struct: Any, value: Any) -> None:
-        if self.kind in _SCALARS:
-            struct.memory.view(float if self.kind is float else np.int64)[self.word] = value
+        if self.is_number:
+            (struct.floats if self.kind is float else struct.memory)[self.word] = value
+            return
+        struct.__dict__[self.name] = value
+        if isinstance(value, list):
+            value = struct.__dict__[f"{self.name} addresses"] = np.array(
+                [it.address for it in value], np.int64
+            )
+        if isinstance(value, Struct):
+            struct.memory[self.word] = value.address
         else:
-            struct.__dict__[self.name] = value
             struct.memory[self.word : self.word + 3] = value.ctypes.data, len(value), value.shape[-1]
 
 
 class Struct:
     """Subclass this and annotate the fields."""
 
-    _header: ClassVar[int]
-    _owned: ClassVar[Ints]
+    _header: ClassVar[int] = 0  # the words that the fields take
+    _owned: ClassVar[Ints] = np.zeros(0, np.int64)  # the first word of each owned array's field
+    _cleared: ClassVar[list[int]]  # the words of the numbers that `clear` sets to zero
+    _address_type: ClassVar[Any]
+    _types: ClassVar[dict[str, tuple[int, Any]]] = {}
 
     def __init_subclass__(cls) -> None:
-        fields, owned = {}, []
-        for index, (name, kind) in enumerate(cls.__annotations__.items()):
+        fields, owned, cls._cleared = dict(cls._types), cls._owned.tolist(), []
+        for index, (name, kind) in enumerate(cls.__annotations__.items(), len(fields)):
             word = index * _WORDS_A_FIELD
-            array, role = get_args(kind) if hasattr(kind, "__metadata__") else (kind, "borrowed")
-            fields[name] = word, _SCALARS.get(kind) or _View(_ELEMENTS[array], 2 if role == "table" else 1)
-            owned += [word] * (role == "owned")
+            fields[name] = word, _numba_type(kind)
+            owned += [word] * (kind in (IntRow, FloatRow))
+            cls._cleared += [word] * (kind in _SCALARS)
             setattr(cls, name, _Field(name, word, kind))
-        cls._header, cls._owned = len(fields) * _WORDS_A_FIELD, np.array(owned)
-        set_numba_type(cls, _Address(cls.__name__, fields))
+        cls._header, cls._owned, cls._types = len(fields) * _WORDS_A_FIELD, np.array(owned, np.int64), fields
+        cls._address_type = _Address(cls, fields)
+        set_numba_type(cls, cls._address_type)
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int = 0) -> None:
         header, rows = self._header, len(self._owned)
         self.memory = np.zeros(header + rows * width, np.int64)
-        self.address = self.memory.ctypes.data
-        first = self.address + 8 * header
-        self.memory[self._owned] = np.arange(first, first + 8 * rows * width, 8 * width)
-        self.memory[1:][self._owned] = width
+        self.floats, self.address = self.memory.view(float), self.memory.ctypes.data
+        if rows:
+            first = self.address + 8 * header
+            self.memory[self._owned] = np.arange(first, first + 8 * rows * width, 8 * width)
+            self.memory[1:][self._owned] = width
+
+
+def _numba_type(kind: Any) -> Any:
+    if kind in _SCALARS:
+        return _SCALARS[kind]
+    if get_origin(kind) is list:
+        return _View(_numba_type(get_args(kind)[0]), 1)
+    if isinstance(kind, type) and issubclass(kind, Struct):
+        return kind._address_type
+    array, role = get_args(kind) if hasattr(kind, "__metadata__") else (kind, "borrowed")
+    if isinstance(role, np.dtype):
+        return _View(from_dtype(role), 1)
+    return _View(_ELEMENTS[array], 2 if role == "table" else 1)
+
+
+def clear(struct: Struct) -> None:
+    """Sets the owned arrays to zero, and the numbers that the struct's class adds to its base class."""
+    struct.memory[struct._cleared], struct.memory[struct._header :] = 0, 0
+
+
+@type_callable(clear)
+def _type_clear(_: Any) -> Any:
+    return lambda struct: types.void
+
+
+@lower_builtin(clear, _Address)
+def _clear(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    struct, words = signature.args[0], builder.bitcast(args[0], _WORD.as_pointer())
+    for word in struct.cleared:
+        builder.store(_WORD(0), builder.gep(words, [_WORD(word)]))
+    first, width = (builder.load(builder.gep(words, [_WORD(struct.owned[0] + n)])) for n in range(2))
+    size = builder.mul(width, _WORD(8 * len(struct.owned)))
+    cgutils.memset(builder, builder.inttoptr(first, cgutils.voidptr_t), size, 0)
+    return context.get_dummy_value()
 
 
 register_model(_Address)(models.OpaqueModel)
@@ -151,6 +200,8 @@ def _tagged(builder: Any, access: Any, name: str) -> Any:
 def _load(context: Any, builder: Any, kind: Any, pointer: Any, tag: str) -> Any:
     model = context.data_model_manager[kind]
     pointer = builder.bitcast(pointer, model.get_data_type().as_pointer())
+    if isinstance(kind, types.Record):  # which numba passes by address
+        return pointer
     return model.from_data(builder, _tagged(builder, builder.load(pointer), tag))
 
 

@@ -2,9 +2,10 @@
 
 import math
 
-from ..problem import CLOSES, OPENS, STARTS, TOLERANCE
-from .legs import last_departure, leg, strain
-from .schedule import first_window_open, gain, interpolate, step
+from ..problem import AMOUNT, CLOSES, COUNTER, DISTANCE, MONEY, OPENS, STARTS, TOLERANCE
+from .counters import count_uses, room, use_of
+from .legs import last_departure, leg, tiredness
+from .schedule import first_window_open, gain, latest_join, step
 from .workspace import Workspace, inlined, routine
 
 # Less than the schedule's tolerance, so that what is summed in another order still passes there.
@@ -23,12 +24,12 @@ def retime(s: Workspace) -> None:
         return
     if s.known == 0:
         s.arrive[0] = s.leave[0] = s.depart
-        s.earned[0], s.spent[0], s.dawned[0], s.known = gain(s, 0, s.depart), s.price[0], s.dawn, 1
+        s.earned[0], s.day_start[0], s.known = gain(s, 0, s.depart), s.dawn, 1
     if s.fault >= s.known:
         s.fault = 0
     for i in range(s.known, s.length):
-        node, place, day, dawn = s.route[i], s.place[i - 1], s.day[i - 1], s.dawned[i - 1]
-        minutes, fare, km = leg(s, place, node, s.leave[i - 1])
+        node, place, day, dawn = s.route[i], s.place[i - 1], s.day[i - 1], s.day_start[i - 1]
+        minutes, fare, _ = leg(s, place, node, s.leave[i - 1])
         blocked = minutes == math.inf
         if blocked:
             minutes = 0.0
@@ -39,24 +40,23 @@ def retime(s: Workspace) -> None:
             is_open, join, start, leave = False, arrive, arrive, arrive + s.least_stay[node]
         if s.fault == 0 and (blocked or not is_open):
             s.fault = i
-        queue, on_foot = min(start - join, s.longest_wait[node]), s.on_foot[i - 1] + km
-        toll = s.fare_weight * fare + strain(s, s.leave[i - 1] - dawn, minutes)
-        if len(s.walk):
-            s.walk_left[day] = s.walk_limit[day] + LEEWAY - on_foot
+        queue = min(start - join, s.longest_wait[node])
+        toll = s.fare_weight * fare + tiredness(s, s.leave[i - 1] - dawn, minutes)
         if s.is_anchor[node]:
-            day, dawn, on_foot = day + 1, leave, 0.0
+            day, dawn = day + 1, leave
         else:
-            toll += strain(s, join - dawn, leave - join)
+            toll += tiredness(s, join - dawn, leave - join)
         s.place[i] = place if s.is_break[node] else node
-        s.day[i], s.dawned[i], s.on_foot[i] = day, dawn, on_foot
+        s.day[i], s.day_start[i] = day, dawn
         s.arrive[i], s.leave[i], s.idle[i] = arrive, leave, start - arrive - queue
         s.earned[i], s.tolls[i] = s.earned[i - 1] + earning(s, node, join, i), s.tolls[i - 1] + toll
-        s.walked[i] = s.walked[i - 1] + minutes
+        s.travelled[i] = s.travelled[i - 1] + minutes
         s.busy[i] = s.busy[i - 1] + minutes + queue + s.visit[node]
-        s.spent[i] = s.spent[i - 1] + s.price[node] + fare
     last = s.length - 1
     if s.fault == 0 and s.arrive[last] > s.deadline + TOLERANCE:
         s.fault = last
+    if len(s.limits):
+        s.overrun, s.overrun_column = count_uses(s, s.route, s.length, s.left)
     s.known, s.duration = s.length, s.busy[last]
 
 
@@ -67,17 +67,20 @@ def slack(s: Workspace) -> float:
 
 
 @inlined
-def money_left(s: Workspace) -> float:
-    return s.budget + LEEWAY - s.spent[s.length - 1]
+def has_room_for_legs(s: Workspace, day: int, fare: float, km: float) -> bool:
+    """Whether that day's legs may cost so much more, and be so much longer."""
+    return len(s.limits) == 0 or (fare <= room(s.left, MONEY, day) and km <= room(s.left, DISTANCE, day))
 
 
 @inlined
-def footsore_day(s: Workspace) -> int:
-    """The first day with too much walking, or -1."""
-    for day in range(len(s.walk_limit) if len(s.walk) else 0):
-        if s.walk_left[day] < -LEEWAY:
-            return day
-    return -1
+def limit_pressure(s: Workspace, node: int, day: int, fare: float, km: float) -> float:
+    """What a further stop uses up, as time; inf beyond a limit. `fare` and `km` are added to the legs."""
+    fare, km = fare + use_of(s, node, MONEY), km + use_of(s, node, DISTANCE)
+    fits = has_room_for_legs(s, day, fare, km)
+    for use in range(s.first_use[node], s.first_use[node + 1]):
+        counter = int(s.uses[use, COUNTER])
+        fits &= counter <= DISTANCE or s.uses[use, AMOUNT] <= room(s.left, counter, day)
+    return s.price_weight * fare + s.walk_weight * km if fits else math.inf
 
 
 @routine
@@ -86,35 +89,13 @@ def is_feasible(s: Workspace) -> bool:
     if not s.timed:
         return slack(s) >= -LEEWAY
     retime(s)
-    return s.fault == 0 and money_left(s) >= -LEEWAY and footsore_day(s) < 0
-
-
-@inlined
-def _last_join(s: Workspace, node: int, start_by: float) -> float:
-    """The inverse of the queue: the last time to join it and still start by then."""
-    row = s.row[node]
-    if row < 0:
-        return start_by
-    last = s.wait.shape[1] - 1
-    join = start_by - s.wait[row, last]
-    if join >= last * s.slot:
-        return join
-    guess = start_by - interpolate(s.wait, row, start_by / s.slot)
-    column = int(min(max(guess / s.slot, 0.0), last))
-    while column < last and (column + 1) * s.slot + s.wait[row, column + 1] <= start_by:
-        column += 1
-    while column >= 0 and column * s.slot + s.wait[row, column] > start_by:
-        column -= 1
-    if column < 0 or column == last:
-        return start_by - s.wait[row, max(column, 0)]
-    rise = s.slot + s.wait[row, column + 1] - s.wait[row, column]
-    return s.slot * (column + (start_by - column * s.slot - s.wait[row, column]) / rise)
+    return s.fault == 0 and s.overrun < 0
 
 
 @inlined
 def _last_arrival(s: Workspace, node: int, leave_by: float) -> float:
     start_by = leave_by - s.visit[node]
-    join_by = _last_join(s, node, start_by)
+    join_by = start_by if s.row[node] < 0 else latest_join(s.wait, s.row[node], s.slot, start_by)
     last = min(first_window_open(s, node, join_by + 2 * TOLERANCE), s.first_window[node + 1] - 1)
     for window in range(last, s.first_window[node] - 1, -1):
         if s.windows[window, OPENS] <= join_by and s.windows[window, STARTS] <= start_by:
@@ -166,6 +147,6 @@ def rejoin(s: Workspace, position: int, place: int, clock: float) -> tuple[int, 
 def onward_toll(s: Workspace, position: int, arrive: float, longer: float, dawn: float) -> float:
     """What is lost from the leg into `position` on, if it takes `longer` and ends at `arrive`."""
     was = s.arrive[position] - s.leave[position - 1]
-    old = strain(s, s.leave[position - 1] - s.dawned[position - 1], was)
-    new = strain(s, arrive - was - longer - dawn, was + longer)
+    old = tiredness(s, s.leave[position - 1] - s.day_start[position - 1], was)
+    new = tiredness(s, arrive - was - longer - dawn, was + longer)
     return new - old + s.urgency[position] * (arrive - s.arrive[position])

@@ -2,10 +2,12 @@
 
 import math
 
+from ..problem import DISTANCE, MONEY, WHOLE_TOUR
+from .counters import use_of
 from .legs import leg
 from .rng import uniform
 from .route import detour, remove
-from .timing import LEEWAY, footsore_day, is_feasible, money_left, slack
+from .timing import LEEWAY, is_feasible, slack
 from .workspace import Workspace, inlined, routine
 
 
@@ -35,29 +37,42 @@ def _lateness(s: Workspace) -> tuple[int, int, float]:
     return first, fault, s.arrive[fault] - min(closes, s.deadline)
 
 
+@inlined
+def _use_saved(s: Workspace, i: int) -> float:
+    """What leaving out position i saves of the exceeded limit; -inf where it has no bearing on that."""
+    saved = use_of(s, s.route[i], s.overrun)
+    if s.overrun_column != WHOLE_TOUR and s.overrun_column != s.day[i] + 1:
+        return -math.inf
+    if s.overrun > DISTANCE:
+        return saved if saved > 0 else -math.inf
+    _, fare_there, km_there = leg(s, s.place[i - 1], s.route[i], s.leave[i - 1])
+    _, fare_on, km_on = leg(s, s.place[i], s.route[i + 1], s.leave[i])
+    _, fare, km = leg(s, s.place[i - 1], s.route[i + 1], s.leave[i - 1])
+    return saved + (fare_there + fare_on - fare if s.overrun == MONEY else km_there + km_on - km)
+
+
 @routine
 def _least_useful(s: Workspace, first: int, last: int, excess: float) -> int:
     """The position to give up, or 0. Ranked stops go last, and the ones just forced in last but those."""
     route, chosen, lowest_tier, lowest = s.route, 0, math.inf, math.inf
-    spin, sore = 1 + 999 * uniform(s.rng), footsore_day(s)
+    spin = 1 + 999 * uniform(s.rng)
     for i in range(first, min(last, s.length - 2) + 1):
         node = route[i]
         if not s.timed:
-            saving, worth = detour(s, route[i - 1], node, route[i + 1]) + s.visit[node], s.peak[node]
+            saving, worth = detour(s, route[i - 1], node, route[i + 1]) + s.visit[node], s.most_gain[node]
         elif s.is_anchor[node]:
             continue
         else:
-            place, after, worth = s.place[i - 1], route[i + 1], s.earned[i] - s.earned[i - 1]
-            minutes, fare, km = leg(s, place, after, s.leave[i - 1])
+            worth = s.earned[i] - s.earned[i - 1]
             if s.fault:
-                saving = s.arrive[i + 1] - s.leave[i - 1] - minutes
+                saving = (
+                    s.arrive[i + 1] - s.leave[i - 1] - leg(s, s.place[i - 1], route[i + 1], s.leave[i - 1])[0]
+                )
                 saving = max(saving, excess) if i == s.fault else saving
-            elif money_left(s) < -LEEWAY:
-                saving = s.spent[i + 1] - s.spent[i - 1] - s.price[after] - fare
-            elif s.day[i] == sore:
-                saving = s.on_foot[i] - s.on_foot[i - 1] + leg(s, s.place[i], after, s.leave[i])[2] - km
             else:
-                continue
+                saving = _use_saved(s, i)
+                if saving == -math.inf:
+                    continue
         tier = 2 * s.rank[node] + (s.forced[node] == s.iteration)
         turn = s.jitter[node] * spin
         worth *= 1 + s.noise * (turn - int(turn))
@@ -76,7 +91,7 @@ def trim(s: Workspace, tenure: int) -> bool:
         elif s.fault:
             first, last, excess = _lateness(s)
         else:
-            first, last, excess = 1, s.length, -money_left(s)
+            first, last, excess = 1, s.length, 0.0
         chosen = _least_useful(s, first, last, excess)
         if chosen == 0:
             return False

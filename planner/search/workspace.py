@@ -8,6 +8,8 @@ from .structs import FlagTable, FloatRow, FloatTable, IntRow, IntTable, Struct
 # The search allocates nothing, so its kernels go without reference counts.
 routine = kernel(allocates=False)
 inlined = kernel(allocates=False, forceinline=True)
+# For a call of a few microseconds, after which getting the GIL back would take far longer than the call.
+brief = kernel(allocates=False, nogil=False)
 
 NEIGHBOURS = 24
 PRECISION = 1e-10  # relative differences below this are rounding
@@ -19,16 +21,14 @@ SLOTS = ELITE + MOST_ELITE
 RECENT = 16  # routes that tabu search does not go back to
 
 
-class Workspace(Struct):
-    """Rows are by node unless they say otherwise. Gap k lies between positions k and k + 1."""
+class _ProblemFields(Struct):
+    """The problem's own fields, so that the schedule's kernels take a workspace as they take a problem."""
 
-    # The problem's own fields, so that the schedule kernel takes a workspace as it takes a problem.
     travel: FloatTable
     prize: Floats
     chance: Floats
     rank: Floats
     visit: Floats
-    price: Floats
     placeless: Flags
     first_window: Ints
     windows: FloatTable
@@ -40,14 +40,11 @@ class Workspace(Struct):
     anchors: Ints
     depart: float
     deadline: float
-    budget: float
     travel_weight: float
     slot: float
     favourite: int
     favour: float
-    apart: IntTable
     walk: FloatTable
-    walk_limit: Floats
     fare_weight: float
     tiring: float
     dawn: float
@@ -55,11 +52,18 @@ class Workspace(Struct):
     hours: Ints
     first_hour: float
     looked_up: FloatTable
+    first_use: Ints
+    uses: FloatTable
+    limits: FloatTable
+
+
+class Workspace(_ProblemFields):
+    """Rows are by node unless they say otherwise. Gap k lies between positions k and k + 1."""
 
     # The problem's traits, which choose the fast paths.
     size: int
     symmetric: bool
-    ordered: bool  # some nodes have to come before others, or keep others out
+    ordered: bool  # some nodes have to come before others
     blocked: bool  # some legs are infinite
     timed: bool  # a route's length alone does not tell whether it is feasible and what it earns
     tabled: bool  # waits or worth change with time
@@ -71,7 +75,9 @@ class Workspace(Struct):
     # What follows from the problem.
     legs: FloatTable  # `travel`, but 0 into a placeless node
     legs_into: FloatTable  # its transpose
-    precedes: FlagTable  # both ways round for two that are apart
+    transposed: FloatTable  # the memory for that, where the legs are not symmetric
+    no_waits: FloatTable
+    precedes: FlagTable
     near: IntTable  # row v: the nodes nearest from v; row size + v: those nearest to v
     near_known: IntRow
     is_break: IntRow
@@ -86,8 +92,8 @@ class Workspace(Struct):
     least_stay: FloatRow
     shortest_stay: float  # of an optional node
     longest_wait: FloatRow
-    peak: FloatRow  # the most that a node can earn
-    burden: FloatRow  # its inverse, in units of the highest; inf for a node that is not optional
+    most_gain: FloatRow  # the most that a node can earn
+    inverse_gain: FloatRow  # its inverse, in units of the highest; inf for a node that is not optional
     typical_stop: float  # the time that one more stop takes
     tiny_time: float
 
@@ -106,17 +112,19 @@ class Workspace(Struct):
     latest_known: bool
     place: IntRow  # the last node so far that is not a break
     day: IntRow  # this and the next are of the gap that follows
-    dawned: FloatRow
+    day_start: FloatRow
     arrive: FloatRow
     leave: FloatRow
     idle: FloatRow
-    earned: FloatRow  # this and the next four add up from the start
+    earned: FloatRow  # this and the next three add up from the start
     tolls: FloatRow
-    walked: FloatRow
+    travelled: FloatRow
     busy: FloatRow
-    spent: FloatRow
-    on_foot: FloatRow  # since the day began, so 0 at an anchor
-    walk_left: FloatRow  # by day
+    left: FloatTable  # of each limit
+    trial: IntRow  # a route that is being tried
+    trial_left: FloatTable
+    overrun: int  # the first counter that exceeds a limit, or -1
+    overrun_column: int
     fault: int  # the first position that is reached too late, or 0
     latest: FloatRow  # the last arrival that keeps the rest feasible
     urgency: FloatRow  # the worth lost from here on, by unit of delay
@@ -139,7 +147,7 @@ class Workspace(Struct):
     appeal: FloatRow
     jitter: FloatRow
 
-    # The whims of the present iteration.
+    # The random weights of the present iteration.
     rng: State
     time_value: float  # what a unit of time to spare is worth
     rate: float  # the same, for the moves
@@ -148,7 +156,9 @@ class Workspace(Struct):
     walk_weight: float
     noise: float
     greed: float
-    daring: float  # the loss at which a stop is still inserted, in its own prizes: later ones may repay it
+    loss_allowed: (
+        float  # the loss at which a stop is still inserted, in its own prizes: later ones may repay it
+    )
     forced: IntRow  # the iteration in which a node was last forced in
 
     # The strategy's memory.

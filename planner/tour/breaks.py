@@ -1,4 +1,7 @@
-"""Which breaks lie behind the visitor, or inside the visit that they are on."""
+"""Works out which breaks lie behind the visitor, or inside the visit that they are on.
+
+A break at a POI may be reported as a stay there. Any other break is taken to begin when the plan says.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,83 +10,122 @@ from msgspec.structs import replace
 
 from ...models.region.snapshot import RegionSnapshot
 from ...models.times import MINUTE
-from .plan import LONG_VISIT_MINUTES, Pause, Plan, Visit
+from .plan import LONG_VISIT_MINUTES, Plan, Stop
 from .reports import Stay
-from .visits import closing, way_to
-from .wishes import Agenda, Rest
+from .visits import closing, forecast_for
+from .wishes import ResolvedBreak, ResolvedWishes
 
 _EARLY_FOR_A_MEAL = 45 * MINUTE
 
 
-def meal_of(
-    agenda: Agenda, stay: Stay, before: Visit | None, last: Plan | None, had: list[Pause]
-) -> Pause | None:
+def reported_break(
+    wishes: ResolvedWishes, stay: Stay, last: Plan | None, past: Sequence[Stop]
+) -> Stop | None:
     """A stay at a place for a break, at its time, is that break; unless a visit there was to come first."""
-    poi, seen = agenda.catalog.pois[stay.number], stay.left if stay.arrived is None else stay.arrived
-    if last and (visit := next((v for v in last.visits if v.poi == poi.poi and v.state != "done"), None)):
-        if not any(pause.poi == poi.poi and pause.start <= visit.arrive for pause in last.pauses):
-            return None
-    for rest in agenda.rests:
-        length = rest.minutes * MINUTE
+    poi, seen = wishes.catalog.pois[stay.number], stay.left if stay.arrived is None else stay.arrived
+    there = (stop for stop in last.stops if stop.poi == poi.poi and not stop.is_inside) if last else ()
+    if (
+        first := next((it for it in there if it.break_name or it.state != "done"), None)
+    ) and not first.break_name:
+        return None
+    for wish in wishes.breaks:
+        length = wish.minutes * MINUTE
         arrived = seen - length if stay.arrived is None else seen
-        is_then = rest.begin - _EARLY_FOR_A_MEAL <= arrived <= rest.until and stay.left > rest.begin
-        if is_then and stay.number in rest.numbers and not any(map(rest.is_met_by, had)):
-            start, leg = max(arrived, rest.begin), way_to(agenda, stay.number, before, arrived)
-            span = (
-                math.floor(start),
-                math.floor(stay.left if stay.is_exact else min(stay.left, start + length)),
-            )
-            way = round(leg.known_minutes, 2), leg.mode, leg.fare, round(leg.km, 3)
-            return Pause(rest.name, *span, poi.lat, poi.lon, poi.poi, agenda.catalog.names[stay.number], *way)
+        is_then = wish.begin - _EARLY_FOR_A_MEAL <= arrived <= wish.until and stay.left > wish.begin
+        if is_then and stay.number in wish.numbers and not any(map(wish.is_met_by, past)):
+            start = math.floor(max(arrived, wish.begin))
+            leave = math.floor(stay.left if stay.is_exact else min(stay.left, start + length))
+            name = wishes.catalog.names[stay.number]
+            return Stop(poi.poi, name, poi.lat, poi.lon, "done", start, start, leave, break_name=wish.name)
     return None
 
 
-def split_breaks(
-    rests: Sequence[Rest], meals: Sequence[Pause], pauses: Sequence[Pause], past: list[Visit], now: float
-) -> tuple[list[Pause], list[Rest]]:
-    """The breaks that have begun, and the wishes that are still to be placed."""
-    taken, left = list(meals), [rest for rest in rests if not any(map(rest.is_met_by, meals))]
-    for pause in pauses:
-        holder = next((visit for visit in past if visit.holds(pause)), None)
-        if (pause.start >= now and not holder) or any(
-            r.is_met_by(pause) for r in rests if r not in left and meals
-        ):
+def break_inside(visit: Stop, wish: ResolvedBreak, earliest: float = 0) -> Stop:
+    """The break as it is had during a visit: from its start at a reserved table, or else near its middle."""
+    length, is_table = math.floor(wish.minutes * MINUTE), bool(wish.places)
+    middle = (max(visit.start, earliest) + visit.leave - length) / 2
+    start = math.floor(min(max(middle, wish.begin), wish.latest_start))
+    start = visit.start if is_table else max(min(start, visit.leave - length), visit.start)
+    place = (visit.poi, visit.name) if is_table else ("", "")
+    times = start, start, start + length
+    return Stop(*place, visit.lat, visit.lon, visit.state, *times, break_name=wish.name, is_inside=True)
+
+
+def with_breaks(
+    snapshot: RegionSnapshot, wishes: ResolvedWishes, past: list[Stop], last: Plan | None
+) -> tuple[list[Stop], list[int]]:
+    """All stops behind the visitor, and the places in `wishes.breaks` of the breaks that are still to be had.
+
+    `past` has the visits, and the breaks that were reported.
+    """
+    now, planned = snapshot.now, last.breaks if last else []
+    visits = [stop for stop in past if stop.break_name is None]
+    had = [stop for stop in past if stop.break_name is not None]
+    left = [n for n, wish in enumerate(wishes.breaks) if not any(map(wish.is_met_by, had))]
+    reported = [wish for n, wish in enumerate(wishes.breaks) if n not in left]
+    planned = [stop for stop in planned if not any(wish.is_met_by(stop) for wish in reported)]
+    if visits and left:
+        visits[-1], planned = _take_in_a_break(snapshot, wishes, left, visits[-1], planned)
+
+    for stop in planned:
+        host = next((visit for visit in visits if _lies_within(stop, visit)), None)
+        which = next((n for n in left if wishes.breaks[n].is_met_by(stop)), None)
+        is_withdrawn = which is None and stop.leave > now
+        if is_withdrawn or (stop.start >= now and not host):
             continue
-        wish = next((rest for rest in left if rest.is_met_by(pause)), None)
-        if wish is None and pause.leave > now:
-            continue
-        clash = next((v for v in past if v.arrive < pause.leave and v.leave > pause.start), None)
-        if clash and not holder:
-            if clash.arrive < (pause.start + pause.leave) / 2:
+        clash = next((it for it in visits if it.arrive < stop.leave and it.leave > stop.start), None)
+        if clash and not host:
+            if clash.arrive < (stop.start + stop.leave) / 2:
                 continue
-            pause = replace(pause, leave=clash.arrive)  # cut short by the next visit, it has still been had
-        taken.append(pause)
-        if wish:
-            left.remove(wish)
-    return sorted(taken, key=lambda pause: pause.start), left
+            stop = replace(stop, leave=clash.arrive)  # cut short by the next visit, it has still been had
+        had.append(replace(stop, is_inside=host is not None))
+        left = [n for n in left if n != which]
+    return _merged(visits, [replace(it, state="done" if it.leave <= now else "current") for it in had]), left
 
 
-def with_break_inside(
-    instance: RegionSnapshot, agenda: Agenda, visit: Visit, last: Plan | None
-) -> tuple[Visit, Sequence[Pause]]:
-    """A long visit that is under way takes in a break that cannot wait for its end. Gives all the breaks."""
-    pauses, number = last.pauses if last else (), agenda.catalog.index.get(visit.poi)
-    if number is None or agenda.catalog.visit[number] < LONG_VISIT_MINUTES:
-        return visit, pauses
-    if visit.leave - visit.start > agenda.catalog.visit[number] * MINUTE + 1 and any(
-        map(visit.holds, pauses)
-    ):
-        return visit, pauses
-    pauses = [pause for pause in pauses if not visit.holds(pause) or pause.start < instance.now]
-    for rest in agenda.rests:
-        planned, latest = next(filter(rest.is_met_by, pauses), None), rest.until - rest.minutes * MINUTE
-        if rest.places or (planned and planned.start < instance.now) or latest >= visit.leave:
+def _lies_within(stop: Stop, visit: Stop) -> bool:
+    if stop.poi:
+        return stop.poi == visit.poi and stop.is_inside and visit.arrive <= stop.start < visit.leave
+    is_long = visit.leave - visit.start >= LONG_VISIT_MINUTES * MINUTE
+    return is_long and visit.start <= stop.start < visit.leave and stop.leave <= visit.leave + 1
+
+
+def _take_in_a_break(
+    snapshot: RegionSnapshot, wishes: ResolvedWishes, left: list[int], visit: Stop, planned: list[Stop]
+) -> tuple[Stop, list[Stop]]:
+    """The latest visit is a meal at a reserved table, or a long one takes in a break that cannot wait."""
+    now, number = snapshot.now, wishes.catalog.index.get(visit.poi)
+    if number is None:
+        return visit, planned
+    for wish in (wishes.breaks[n] for n in left if visit.reserved and number in wishes.breaks[n].numbers):
+        if wish.begin - 1 <= visit.start <= wish.until:
+            meal = break_inside(visit, wish)
+            visit = replace(visit, leave=max(visit.leave, meal.leave)) if visit.state == "current" else visit
+            meal = replace(meal, leave=min(meal.leave, visit.leave))
+            return visit, [meal, *(stop for stop in planned if not wish.is_met_by(stop))]
+
+    usual = wishes.catalog.visit[number] * MINUTE
+    if visit.state != "current" or usual < LONG_VISIT_MINUTES * MINUTE:
+        return visit, planned
+    if visit.leave - visit.start > usual + 1 and any(_lies_within(stop, visit) for stop in planned):
+        return visit, planned
+    planned = [stop for stop in planned if not _lies_within(stop, visit) or stop.start < now]
+    for wish in (wishes.breaks[n] for n in left):
+        own = next(filter(wish.is_met_by, planned), None)
+        if wish.places or (own and own.start < now) or not now - 1 <= wish.latest_start < visit.leave:
             continue
-        if (start := rest.start_within(max(visit.start, instance.now), visit.leave)) >= instance.now - 1:
-            forecast, (row,) = instance.forecast([number], instance.now, instance.now)
-            closes = closing(forecast.seen_with((), agenda.wishes.hours), row, visit.start)
-            longer = replace(visit, leave=math.floor(min(visit.leave + rest.minutes * MINUTE, closes)))
-            pause = Pause(rest.name, start, math.floor(start + rest.minutes * MINUTE), visit.lat, visit.lon)
-            if longer.holds(pause):
-                return longer, [pause, *(other for other in pauses if other is not planned)]
-    return visit, pauses
+        closes = closing(*forecast_for(snapshot, wishes, number), visit.start)
+        longer = replace(visit, leave=math.floor(min(visit.leave + wish.minutes * MINUTE, closes)))
+        if wish.is_met_by(inside := break_inside(longer, wish, now)) and _lies_within(inside, longer):
+            return longer, [inside, *(stop for stop in planned if stop is not own)]
+    return visit, planned
+
+
+def _merged(visits: list[Stop], breaks: list[Stop]) -> list[Stop]:
+    """The visits keep their order, and each break goes after the last one that began before it."""
+    stops, waiting = [], sorted(breaks, key=lambda stop: -stop.start)
+    for visit in visits:
+        while waiting and (waiting[-1].start < visit.arrive or waiting[-1].leave <= visit.arrive):
+            stops.append(waiting.pop())
+        stops.append(visit)
+    return stops + waiting[::-1]

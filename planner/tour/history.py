@@ -1,68 +1,76 @@
-"""The stops that are done or under way: by the clock until a visitor reports, and by the reports after."""
+"""Works out the stops that are done or under way: by the clock, or by the reports once there are any."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ...models.earth import distance_km
 from ...models.region.snapshot import RegionSnapshot
-from ...models.region.travel import distance_km
-from .breaks import meal_of
-from .plan import Pause, Plan, Visit
+from .breaks import reported_break
+from .plan import Leg, Plan, Stop
 from .reports import AT_POI_KM, PLACING, Report, Stay, latest, stays_of
-from .visits import begun, timed, unforeseen
-from .wishes import Agenda
+from .visits import begun, likely_leg, timed, unplanned_visit
+from .wishes import ResolvedWishes
 
 _SHORT_QUEUE = 300  # seconds; nobody is held to have given up on less
 
 
 class History(NamedTuple):
-    visits: list[Visit]
-    meals: Sequence[Pause] = ()  # breaks at their POIs, as reported
-    given_up: tuple[int, ...] = ()  # when the queues were joined that were left without a visit
+    stops: list[Stop]  # the visits, and the breaks that were reported
+    given_up: tuple[int, ...] = ()
 
 
-def followed_history(last: Plan, now: float) -> History:
+def history_by_clock(last: Plan, now: float) -> History:
     """Where a visitor who follows the plan has got to."""
     past = []
-    for visit in last.visits:
-        if visit.state == "planned" and visit.arrive >= now:
-            break
-        state = "done" if visit.state == "done" or visit.leave <= now else "current"
-        past.append(visit if visit.state == state else replace(visit, state=state))
+    for stop in last.stops:
+        if stop.break_name is None:
+            if stop.state == "planned" and stop.arrive >= now:
+                break
+            state = "done" if stop.state == "done" or stop.leave <= now else "current"
+            past.append(stop if stop.state == state else replace(stop, state=state))
     return History(past)
 
 
-def reported_history(
-    instance: RegionSnapshot, agenda: Agenda, reports: list[Report], last: Plan | None, since: float
+def history_by_reports(
+    snapshot: RegionSnapshot, wishes: ResolvedWishes, reports: list[Report], last: Plan | None, since: float
 ) -> History:
     """A visit that began before `since` is over, reported or not."""
-    pois, past = agenda.catalog.pois, _settled(agenda, reports, last) if last else []
-    unclaimed, expected = list(past), [v for v in last.visits if v.state != "done"] if last else []
+    visits = last.visits if last else []
+    past = _settled(wishes, reports, last, visits) if last else []
+    unclaimed, expected = list(past), [visit for visit in visits if visit.state != "done"]
     meals, given_up = [], last.given_up if last else ()
-    for stay in stays_of(reports, agenda):
-        poi, joined = pois[stay.number].poi, None if stay.arrived is None else math.floor(stay.arrived)
+    for stay in stays_of(reports, wishes):
+        poi, joined = (
+            wishes.catalog.pois[stay.number].poi,
+            None if stay.arrived is None else math.floor(stay.arrived),
+        )
         if (joined in given_up and not stay.is_exact) or _claim(unclaimed, poi, stay):
             continue
-        before = max((v for v in past if v.leave <= stay.left), key=lambda v: v.leave, default=None)
-        if agenda.rests and (meal := meal_of(agenda, stay, before, last, meals)):
-            meals.append(meal)
+        if wishes.breaks and (meal := reported_break(wishes, stay, last, meals)):
+            told = (
+                next((it for it in last.breaks if it.poi == poi and _is_same_day(it, meal)), None)
+                if last
+                else None
+            )
+            meals.append(replace(meal, leg=_leg_to(wishes, stay, meal.arrive, told, last, past + meals)))
             continue
-        planned = _claim(expected, poi) or unforeseen(agenda, stay.number, before)
-        visit = _as_reported(instance, agenda, stay, planned, past, before)
-        if _is_given_up(instance, stay, visit):
+        told = _claim(expected, poi)
+        visit = _as_reported(snapshot, wishes, stay, told or unplanned_visit(wishes, stay.number), past)
+        visit = replace(visit, leg=_leg_to(wishes, stay, visit.arrive, told, last, past + meals))
+        if _is_given_up(snapshot, stay, visit):
             given_up += (visit.arrive,)
         elif stay.left < math.inf or (visit.arrive < since and visit.leave < since):
             past.append(_ended(visit, stay))
         else:
             past.append(visit)
     if not any(report.action in PLACING for report in reports):
-        past += _assumed_current(agenda, reports, expected)
-    return History(sorted(past, key=lambda visit: (visit.state == "current", visit.leave)), meals, given_up)
+        past += _assumed_current(wishes, reports, expected)
+    return History(sorted(past, key=lambda visit: (visit.state == "current", visit.leave)) + meals, given_up)
 
 
-def _claim(visits: list[Visit], poi: str, stay: Stay | None = None) -> Visit | None:
+def _claim(visits: list[Stop], poi: str, stay: Stay | None = None) -> Stop | None:
     """Takes out the first visit to a POI that can be the same as the stay."""
     for i, visit in enumerate(visits):
         if visit.poi == poi:
@@ -73,54 +81,70 @@ def _claim(visits: list[Visit], poi: str, stay: Stay | None = None) -> Visit | N
     return None
 
 
+def _latest_before(stops: list[Stop], stay: Stay) -> Stop | None:
+    return max((stop for stop in stops if stop.leave <= stay.left), key=lambda stop: stop.leave, default=None)
+
+
+def _is_same_day(stop: Stop, other: Stop) -> bool:
+    return stop.break_name == other.break_name and abs(stop.start - other.start) < 12 * 3600
+
+
+def _leg_to(
+    wishes: ResolvedWishes, stay: Stay, arrived: float, told: Stop | None, last: Plan | None, past: list[Stop]
+) -> Leg:
+    """The planned leg, if the visitor has come from the visit that the plan had before it."""
+    if told and last:
+        earlier = last.stops[: last.stops.index(told)]
+        planned = next((stop.poi for stop in reversed(earlier) if stop.break_name is None), None)
+        real = _latest_before([stop for stop in past if stop.break_name is None], stay)
+        if told.state != "planned" or planned == (real and real.poi):
+            return told.leg
+    return likely_leg(wishes, _latest_before(past, stay), wishes.catalog.spots[stay.number], arrived)
+
+
 def _as_reported(
-    instance: RegionSnapshot,
-    agenda: Agenda,
-    stay: Stay,
-    visit: Visit,
-    past: list[Visit],
-    before: Visit | None,
-) -> Visit:
+    snapshot: RegionSnapshot, wishes: ResolvedWishes, stay: Stay, visit: Stop, past: list[Stop]
+) -> Stop:
     arrived = stay.arrived
     if arrived is None:
+        before = _latest_before(past, stay)
         arrived = max(stay.left - (visit.leave - visit.arrive), before.leave if before else 0)
     if visit.state == "current" and visit.arrive == math.floor(arrived):
         return visit
-    entered = begun(instance, agenda, visit, arrived, past, before)
+    entered = begun(snapshot, wishes, visit, arrived, past)
     # A late tap on its way out does not say that a reservation was missed.
     return replace(entered, reserved=True, line=None) if stay.arrived is None and visit.reserved else entered
 
 
-def _is_given_up(instance: RegionSnapshot, stay: Stay, visit: Visit) -> bool:
+def _is_given_up(snapshot: RegionSnapshot, stay: Stay, visit: Stop) -> bool:
     """Whether the visitor was seen elsewhere so soon that they cannot have got to the head of the queue."""
     if stay.is_exact or stay.left >= visit.start:
         return False
     wait = visit.start - visit.arrive
-    return instance.is_reported_shut(visit.poi) or (
+    return snapshot.is_reported_shut(visit.poi) or (
         wait > _SHORT_QUEUE and stay.left < visit.arrive + wait / 2
     )
 
 
-def _ended(visit: Visit, stay: Stay) -> Visit:
+def _ended(visit: Stop, stay: Stay) -> Stop:
     leave = stay.left if stay.is_exact else min(stay.left, visit.leave)
     start = min(visit.start, max(visit.arrive, leave - (visit.leave - visit.start)))
     return timed(visit, "done", visit.arrive, start, leave)
 
 
-def _assumed_current(agenda: Agenda, reports: list[Report], visits: list[Visit]) -> list[Visit]:
+def _assumed_current(wishes: ResolvedWishes, reports: list[Report], visits: list[Stop]) -> list[Stop]:
     """Nothing says where the visitor is, so a stop that the plan had them at stands, until they head off."""
-    index, headed = agenda.catalog.index, latest(reports, "heading")
+    index, headed = wishes.catalog.index, latest(reports, "heading")
     denied = latest(reports, "skipped").keys() | latest(reports, "undo").keys() | headed.keys()
     current = [visit for visit in visits if visit.state == "current" and index.get(visit.poi) not in denied]
-    gone = max(headed.values(), default=None)
-    return (
-        current if gone is None else [_ended(v, Stay(-1, v.arrive, gone)) for v in current if gone > v.start]
-    )
+    if (gone := max(headed.values(), default=None)) is None:
+        return current
+    return [_ended(visit, Stay(-1, visit.arrive, gone)) for visit in current if gone > visit.start]
 
 
-def _settled(agenda: Agenda, reports: list[Report], last: Plan) -> list[Visit]:
-    """Done stops stay done, unless undone, or only assumed where the first reports say otherwise."""
-    done, pois = [visit for visit in last.visits if visit.state == "done"], agenda.catalog.pois
+def _settled(wishes: ResolvedWishes, reports: list[Report], last: Plan, visits: list[Stop]) -> list[Stop]:
+    """Done visits stay done, unless undone, or only assumed where the first reports say otherwise."""
+    done, pois = [visit for visit in visits if visit.state == "done"], wishes.catalog.pois
     for report in reports:
         if report.action in ("undo", "abandoned"):
             poi, time = pois[report.spot.poi].poi, report.time
@@ -129,7 +153,7 @@ def _settled(agenda: Agenda, reports: list[Report], last: Plan) -> list[Visit]:
     if last.progress_time is not None or not done:
         return done
     first = reports[0]
-    day = next((day for day in agenda.days if first.time <= day.until), agenda.days[-1])
+    day = next((day for day in wishes.days if first.time <= day.until), wishes.days[-1])
     if first.action == "position" and distance_km(first.spot, day.start) < AT_POI_KM / 4:
         return [visit for visit in done if visit.leave < day.begin]
     named = {pois[report.spot.poi].poi for report in reports if report.spot.poi >= 0}

@@ -1,6 +1,9 @@
-"""A plan in plain numbers: what a visitor has been told, without the words. Times are whole epoch seconds."""
+"""A plan in plain numbers: what an itinerary says, without the words. Times are whole epoch seconds.
 
-from collections.abc import Sequence
+These types are stored in the tour's record by position, so a new field goes last and has a default.
+"""
+
+from collections.abc import Iterable
 
 from msgspec import Struct
 
@@ -8,86 +11,80 @@ from ...models.journeys import Way
 from ...models.terms import Mode, State, Status
 
 Position = tuple[float, float]
-VisitKey = str | tuple[str, int]
+VisitKey = tuple[str, int]  # a POI, and how many visits to it come earlier
 
 LONG_VISIT_MINUTES = 180  # a visit this long may have a break inside
 
 
-class Visit(Struct, frozen=True, gc=False):
-    poi: str
-    name: str
+class Leg(Struct, frozen=True, gc=False, array_like=True):
+    """The travel from one stop to the next."""
+
+    minutes: float = 0.0
+    km: float = 0.0  # on foot
+    mode: Mode = "walk"
+    fare: float = 0.0
+    way: Way = ()  # its walks and rides, where the streets are known
+
+
+NO_LEG = Leg()
+
+
+class Stop(Struct, frozen=True, gc=False, array_like=True):
+    """A visit or a break, with the leg that leads to it."""
+
+    poi: str  # empty for a break that is at no POI
+    name: str  # of the POI
     lat: float
     lon: float
     state: State
     arrive: int
     start: int
     leave: int
-    travel_minutes: float
-    wait_minutes: float
-    probability: float
-    score: float
-    price: float
-    mode: Mode
-    fare: float
-    walk_km: float = 0.0
+    leg: Leg = NO_LEG
+    probability: float = 1.0
+    score: float = 0.0
+    price: float = 0.0
     line: str | None = None
     reserved: bool = False
-    way: Way = ()
+    break_name: str | None = None  # None for a visit
+    is_inside: bool = False  # a break that is had during the visit before it
 
-    def holds(self, pause: "Pause") -> bool:
-        """Whether the break is had during this visit."""
-        is_inside = self.start <= pause.start < self.leave and pause.leave <= self.leave + 1
-        return is_inside and pause.poi is None and self.leave - self.start >= LONG_VISIT_MINUTES * 60
+    @property
+    def wait_minutes(self) -> float:
+        return ((self.start - self.arrive) * 100 + 30) // 60 / 100
 
-
-class Pause(Struct, frozen=True, gc=False):
-    """A break that has its time."""
-
-    name: str
-    start: int
-    leave: int
-    lat: float | None
-    lon: float | None
-    poi: str | None = None
-    place: str | None = None
-    travel_minutes: float = 0.0
-    mode: Mode = "walk"
-    fare: float = 0.0
-    walk_km: float = 0.0
-    way: Way = ()
+    @property
+    def set_off(self) -> int:
+        return self.arrive - int(self.leg.minutes * 60 + 0.5)
 
 
-class PlannedDay(Struct, frozen=True, gc=False):
-    """A day, with its last leg."""
+class PlannedDay(Struct, frozen=True, gc=False, array_like=True):
+    """A day, with the leg to its end."""
 
     begin: int
     until: int
     finish: int
     start: Position
     end: Position
-    travel_minutes: float = 0.0
-    mode: Mode = "walk"
-    fare: float = 0.0
+    leg: Leg = NO_LEG
     walk_km: float = 0.0  # of the whole day
-    way: Way = ()
 
 
-class Ahead(Struct, frozen=True, gc=False):
-    """The part of a plan that is still to come."""
-
-    visits: Sequence[Visit]
-    pauses: Sequence[Pause]
-    days: Sequence[PlannedDay]
-
-
-class Plan(Struct, frozen=True, gc=False):
+class Plan(Struct, frozen=True, gc=False, array_like=True):
     status: Status
-    visits: tuple[Visit, ...]
-    pauses: tuple[Pause, ...]
-    days: tuple[PlannedDay, ...]
+    stops: list[Stop]  # those behind the visitor, then those ahead
+    days: list[PlannedDay]
     wishes_time: int | None
     progress_time: int | None
-    given_up: tuple[int, ...] = ()
+    given_up: tuple[int, ...] = ()  # when the queues were joined that were left without a visit
+
+    @property
+    def visits(self) -> list[Stop]:
+        return [stop for stop in self.stops if stop.break_name is None]
+
+    @property
+    def breaks(self) -> list[Stop]:
+        return [stop for stop in self.stops if stop.break_name is not None]
 
     @property
     def finish(self) -> int:
@@ -97,16 +94,20 @@ class Plan(Struct, frozen=True, gc=False):
     def is_closed(self) -> bool:
         return self.status in ("finished", "cancelled")
 
+    def break_inside(self, visit: Stop) -> Stop | None:
+        following = self.stops[self.stops.index(visit) + 1 :]
+        return following[0] if following and following[0].is_inside else None
 
-def by_key(visits: Sequence[Visit]) -> dict[VisitKey, Visit]:
-    """A POI's first visit goes by its id, and a later one by its id and how many came before."""
-    keyed: dict[VisitKey, Visit] = {visit.poi: visit for visit in visits}
-    if len(keyed) == len(visits):
-        return keyed
-    keyed, counts = {}, {}
-    for visit in visits:
-        count = counts[visit.poi] = counts.get(visit.poi, -1) + 1
-        keyed[(visit.poi, count) if count else visit.poi] = visit
+
+def visits_by_key(stops: Iterable[Stop]) -> dict[VisitKey, Stop]:
+    """The visits under the keys by which two revisions' visits are matched."""
+    keyed: dict[VisitKey, Stop] = {}
+    for stop in stops:
+        if stop.break_name is None:
+            key = stop.poi, 0
+            while key in keyed:
+                key = stop.poi, key[1] + 1
+            keyed[key] = stop
     return keyed
 
 

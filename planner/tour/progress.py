@@ -1,214 +1,209 @@
-"""Where a tour stands: what lies behind the visitor, and where and when the rest of it begins."""
+"""Works out how far a tour has got: what lies behind the visitor, and where and when the rest begins."""
 
 import math
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
-from msgspec.structs import replace
 
-from ...models.journeys import Way
+from ...models.earth import Spot
 from ...models.region.snapshot import RegionSnapshot
 from ...models.region.state import TourState
-from ...models.region.travel import Spot
+from ...models.terms import Status
 from ...models.times import MINUTE
-from .breaks import split_breaks, with_break_inside
-from .history import History, followed_history, reported_history
-from .plan import Pause, Plan, PlannedDay, Visit
-from .reports import PLACING, Report, heading_of, latest, reports_of, skipped_of
+from .breaks import with_breaks
+from .current_leg import CurrentLeg, current_leg, travelled
+from .history import History, history_by_clock, history_by_reports
+from .plan import NO_LEG, Leg, Plan, PlannedDay, Stop, is_later
+from .reports import PLACING, Report, heading_of, reports_of
 from .visits import spot_of
-from .wishes import Agenda, Rest, Ticket, TourDay, agenda_of
+from .wishes import ResolvedDay, ResolvedWishes
 
 _EARLY = 30 * MINUTE  # a report this long before a day begins still tells where it begins
-_SETTING_OFF = 5 * MINUTE
-_ROUNDING = 0.005  # minutes by which a published leg may be short
+_AS_TOLD = MINUTE  # within which a tap keeps to the plan
 
 
-class Walk(Struct, frozen=True, gc=False):
-    """The leg that the last plan has the visitor on."""
-
-    toward: Spot
-    poi: str | None  # None for the day's end, or the place of a break
-    since: float
-    is_committed: bool  # turning away from it would be felt
-    plan: Plan
-    visit: Visit | None = None
-
-
-class Standing(Struct, kw_only=True, frozen=True, gc=False):
-    instance: RegionSnapshot
-    agenda: Agenda
+class TourProgress(Struct, kw_only=True, gc=False):
+    snapshot: RegionSnapshot
+    wishes: ResolvedWishes
+    last: Plan | None
+    reports: list[Report]
+    last_seen: Report | None  # the latest report that says where the visitor is
 
     # What lies behind.
-    past: Sequence[Visit]
-    past_pauses: Sequence[Pause]
+    past: list[Stop]
     past_days: Sequence[PlannedDay]
-    visited: Mapping[str, int]  # how often
-    skipped: Set[int]
-    abandoned: Mapping[int, float]  # when a POI's queue was last said to be left
+    visited: Mapping[str, int]  # how often, by POI
     given_up: tuple[int, ...]
-    spent: float
-    last_seen: Report | None
-    progress_time: float | None
+    travelled: Leg = NO_LEG  # since the last stop
 
     # What is left.
-    days: Sequence[TourDay]  # today first
-    rests: Sequence[Rest]
-    tickets: Mapping[str, Sequence[Ticket]]
-    barred: Set[int]
+    days: Sequence[ResolvedDay]  # today first
+    breaks: Sequence[int]  # places in `wishes.breaks`
+    to_come: list[Stop]  # the stops of the last plan that do not lie behind
     heading: int | None  # the POI that the visitor has said that they are going to
     spot: Spot
     free_since: float
     depart: float
-    walk: Walk | None = None
-    boarded: Way = ()  # of the way under way, up to the stop that is `spot`
+    current_leg: CurrentLeg | None = None
+
+    @property
+    def progress_time(self) -> float | None:
+        return self.reports[-1].time if self.reports else None
+
+    @property
+    def current_visit(self) -> Stop | None:
+        return _current_visit(self.past)
 
     @property
     def is_at_entrance(self) -> bool:
-        return self.walk is not None and self.walk.toward == self.spot
+        return self.current_leg is not None and self.current_leg.toward == self.spot
 
-    def still_to_come(self, plan: Plan) -> list[Visit]:
-        """The visits of a plan that do not lie behind the visitor by now."""
-        behind, ahead = dict(self.visited), []
-        for visit in plan.visits:
-            if behind.get(visit.poi):
-                behind[visit.poi] -= 1
-            elif visit.state == "planned" or (visit.state == "current" and not self._has_left(visit)):
-                ahead.append(visit)
-        return ahead
+    @property
+    def spent(self) -> float:
+        legs = sum([it.leg.fare for it in (*self.past, *self.past_days)]) + self.travelled.fare
+        return legs + sum([stop.price for stop in self.past])
 
-    def _has_left(self, visit: Visit) -> bool:
-        return visit.arrive in self.given_up or self.agenda.catalog.index.get(visit.poi) in self.abandoned
+    @property
+    def km_to_last_stop(self) -> float:
+        """What has been walked today, without `travelled`."""
+        since = self.days[0].begin if self.past_days else -math.inf
+        return sum([stop.leg.km for stop in self.past if stop.leave >= since])
 
-
-def standing_of(instance: RegionSnapshot, tour: TourState, last: Plan | None) -> Standing | None:
-    """None while the tour cannot be planned yet."""
-    now, catalog = instance.now, instance.catalog
-    if (agenda := agenda_of(tour, catalog)) is None:
-        return None
-    today = 0
-    while now > agenda.days[today].until and today + 1 < len(agenda.days):
-        today += 1
-    day = agenda.days[today]
-    if reports := reports_of(tour, catalog) if tour.reports else []:
-        past, meals, given_up = reported_history(
-            instance, agenda, reports, last, min(now, day.begin - _EARLY)
+    def has_moved_on(self, plan: Plan) -> bool:
+        """Whether a visit has been done, or reported begun, since that plan."""
+        if not self.past and (not plan.stops or plan.stops[0].state == "planned"):
+            return False
+        states = ("done", "current") if self.reports else ("done",)
+        now, then = (
+            [it for it in stops if it.break_name is None and it.state in states]
+            for stops in (self.past, plan.stops)
         )
+        return now != then
+
+    def is_as_planned(self) -> bool:
+        """Whether all that has been reported since the last plan is a stop of it, at its time."""
+        if (last := self.last) is None:
+            return False
+        for report in reversed(self.reports):
+            if not is_later(report.time + 1, last.progress_time):
+                break
+            poi = self.wishes.catalog.pois[report.spot.poi].poi if report.spot.poi >= 0 else None
+            times = [
+                it.arrive if report.action == "arrived" else it.leave for it in last.stops if it.poi == poi
+            ]
+            if report.action not in ("arrived", "left") or all(
+                abs(at - report.time) > _AS_TOLD for at in times
+            ):
+                return False
+        return True
+
+    def whole_plan(self, status: Status, stops: Sequence[Stop], days: Sequence[PlannedDay]) -> Plan:
+        """What lies behind the visitor, and these stops and days after it."""
+        reported = math.floor(self.reports[-1].time) if self.reports else None
+        times = math.floor(self.wishes.event.time), reported
+        return Plan(status, [*self.past, *stops], [*self.past_days, *days], *times, self.given_up)
+
+
+def progress_of(
+    snapshot: RegionSnapshot, wishes: ResolvedWishes, tour: TourState, last: Plan | None
+) -> TourProgress:
+    now, catalog, today = snapshot.now, wishes.catalog, 0
+    while now > wishes.days[today].until and today + 1 < len(wishes.days):
+        today += 1
+    day = wishes.days[today]
+
+    if reports := reports_of(tour, catalog) if tour.reports else []:
+        past, given_up = history_by_reports(snapshot, wishes, reports, last, min(now, day.begin - _EARLY))
     else:
-        past, meals, given_up = followed_history(last, now) if last else History([])
-    pauses = last.pauses if last else ()
-    if agenda.rests and _is_inside(past):
-        past[-1], pauses = with_break_inside(instance, agenda, past[-1], last)
-    pauses, rests = (
-        split_breaks(agenda.rests, meals, pauses, past, now) if pauses or agenda.rests else ([], [])
-    )
+        past, given_up = history_by_clock(last, now) if last else History([])
+    breaks: Sequence[int] = ()
+    if wishes.breaks or (last and last.breaks):
+        past, breaks = with_breaks(snapshot, wishes, past, last)
     visited: dict[str, int] = {}
-    for visit in past:
-        visited[visit.poi] = visited.get(visit.poi, 0) + 1
-    skipped, heading = skipped_of(reports), heading_of(reports, day.begin - _EARLY)
-    if heading is not None and _is_inside(past) and past[-1].poi == catalog.pois[heading].poi:
-        heading = None
-    past_days = _past_days(agenda.days[:today], last) if today else ()
+    for stop in past:
+        if stop.break_name is None:
+            visited[stop.poi] = visited.get(stop.poi, 0) + 1
+
+    current, heading = _current_visit(past), heading_of(reports, day.begin - _EARLY)
     last_seen = next((report for report in reversed(reports) if report.action in PLACING), None)
-    spot, free_since = _outset(agenda, day, past, last_seen)
-    if pauses and (pause := pauses[-1]).leave > free_since:
-        is_there = not reports or (pause.poi and not (last_seen and last_seen.time > pause.start))
-        if (
-            is_there
-            and pause.lat is not None
-            and pause.lon is not None
-            and spot[:2] != (pause.lat, pause.lon)
-        ):
-            spot = (
-                catalog.spots[catalog.index[pause.poi]]
-                if pause.poi in catalog.index
-                else Spot(pause.lat, pause.lon)
-            )
-        free_since = pause.leave
-    depart = max(now, free_since)
-    standing = Standing(
-        instance=instance,
-        agenda=agenda,
-        past=past,
-        past_pauses=pauses,
-        past_days=past_days,
-        visited=visited,
-        skipped=skipped,
-        abandoned=latest(reports, "abandoned"),
-        given_up=given_up,
-        spent=sum([v.price + v.fare for v in past]) + sum([leg.fare for leg in (*past_days, *pauses)]),
+    last_place, spot, free_since = _outset(wishes, day, past, last_seen, bool(reports))
+    progress = TourProgress(
+        snapshot=snapshot,
+        wishes=wishes,
+        last=last,
+        reports=reports,
         last_seen=last_seen,
-        progress_time=reports[-1].time if reports else None,
-        days=agenda.days[today:],
-        rests=rests,
-        tickets=_usable_first(agenda.unused_tickets(past), depart),
-        barred=_barred(agenda, visited, skipped, heading),
-        heading=heading,
+        past=past,
+        past_days=_past_days(wishes.days[:today], last) if today else (),
+        visited=visited,
+        given_up=given_up,
+        days=wishes.days[today:],
+        breaks=breaks,
+        to_come=_to_come(wishes, last, past, visited, given_up, reports) if last else [],
+        heading=None if current and catalog.index.get(current.poi) == heading else heading,
         spot=spot,
         free_since=free_since,
-        depart=depart,
+        depart=max(now, free_since),
     )
-    return replace(standing, walk=walk) if last and (walk := walk_in(standing, last)) else standing
+    if last and now >= day.begin and not current:
+        progress.current_leg = current_leg(
+            wishes, day, last, progress.to_come, spot, free_since, now, last_seen
+        )
+    if spot[:2] != last_place[:2]:
+        progress.travelled = travelled(wishes, last_place, spot, free_since, progress.current_leg)
+    return progress
 
 
-def _barred(agenda: Agenda, visited: Mapping[str, int], skipped: Set[int], heading: int | None) -> Set[int]:
-    index = agenda.catalog.index
-    seen = {index[poi]: count for poi, count in visited.items() if poi in index}
-    barred = {number for number, count in seen.items() if count >= agenda.repeats.get(number, 1)} | skipped
-    # Once the second of a pair has been visited, the first can no longer come before it.
-    barred.update([first for first, second in agenda.before if second in seen or second == heading])
-    for group in agenda.one_of:
-        if not seen.keys().isdisjoint(group):
-            barred.update(number for number in group if number not in seen)
-    return barred if heading is None else barred - {heading}
+def _current_visit(past: Sequence[Stop]) -> Stop | None:
+    visit = next((stop for stop in reversed(past) if stop.break_name is None), None)
+    return visit if visit and visit.state == "current" else None
 
 
-def _usable_first(tickets: Mapping[str, Sequence[Ticket]], time: float) -> Mapping[str, Sequence[Ticket]]:
-    return {poi: sorted(own, key=lambda ticket: ticket.lapses < time) for poi, own in tickets.items()}
+def _outset(
+    wishes: ResolvedWishes, day: ResolvedDay, past: list[Stop], seen: Report | None, has_reported: bool
+) -> tuple[Spot, Spot, float]:
+    """Today's last stop or its start, where the visitor was last known to be, and from when they are free."""
+    current, last_place, free_since = _current_visit(past), day.start, day.begin
+    for stop in past:
+        if not stop.is_inside and stop.leave >= day.begin - _EARLY * (stop is current or seen is not None):
+            # One who reports is not taken to have gone to a break that has no POI.
+            if stop.poi or not has_reported or stop.leg.km:
+                last_place = spot_of(stop, wishes.catalog)
+            free_since = max(free_since, stop.leave)
+    if current or seen is None or seen.time < day.begin - _EARLY:
+        return last_place, last_place, free_since
+    latest = past[-1] if past and past[-1].break_name is not None and not past[-1].is_inside else None
+    if latest and latest.leave > seen.time:
+        return last_place, last_place if latest.poi and seen.time <= latest.start else seen.spot, latest.leave
+    return last_place, seen.spot, max(day.begin, seen.time)
 
 
-def _is_inside(past: Sequence[Visit]) -> bool:
-    return bool(past) and past[-1].state == "current"
+def _to_come(
+    wishes: ResolvedWishes,
+    last: Plan,
+    past: list[Stop],
+    visited: Mapping[str, int],
+    given_up: tuple[int, ...],
+    reports: list[Report],
+) -> list[Stop]:
+    if not past and not reports and (not last.stops or last.stops[0].state == "planned"):
+        return last.stops
+    abandoned = {wishes.catalog.pois[it.spot.poi].poi for it in reports if it.action == "abandoned"}
+    had, behind, ahead = [stop for stop in past if stop.break_name is not None], dict(visited), []
+    for stop in last.stops:
+        if stop.break_name is not None:
+            wish = next((wish for wish in wishes.breaks if wish.is_met_by(stop)), None)
+            is_had = any(map(wish.is_met_by, had)) if wish else any(it.start == stop.start for it in had)
+            ahead += [] if is_had else [stop]
+        elif behind.get(stop.poi):
+            behind[stop.poi] -= 1
+        elif stop.state == "planned" or not (
+            stop.state == "done" or stop.arrive in given_up or stop.poi in abandoned
+        ):
+            ahead.append(stop)
+    return ahead
 
 
-def _outset(agenda: Agenda, day: TourDay, past: list[Visit], seen: Report | None) -> tuple[Spot, float]:
-    """Where the visitor was last known to be today, and from when they are free there."""
-    is_inside = _is_inside(past)
-    if seen and seen.time >= day.begin - _EARLY and not is_inside:
-        return seen.spot, max(day.begin, seen.time)
-    if past and past[-1].leave >= day.begin - _EARLY * is_inside:
-        return spot_of(past[-1], agenda.catalog), max(day.begin, past[-1].leave)
-    return day.start, day.begin
-
-
-def walk_in(standing: Standing, last: Plan) -> Walk | None:
-    """The leg that a plan has the visitor on, if any."""
-    day, free_since = standing.days[0], standing.free_since
-    if standing.instance.now < day.begin or _is_inside(standing.past):
-        return None
-    planned = next((planned for planned in last.days if planned.until >= day.begin), None)
-    if planned is None or last.status == "cancelled":
-        return None
-    if standing.spot == day.start and planned.start != day.start[:2]:
-        return None
-    ahead = (visit for visit in standing.still_to_come(last) if visit.state == "planned")
-    visit = next((visit for visit in ahead if planned.begin <= visit.arrive <= planned.until), None)
-    reached = visit.arrive if visit else planned.finish
-    for pause in last.pauses[len(standing.past_pauses) :]:
-        if pause.leave <= reached and pause.lat is not None and pause.lon is not None:
-            return Walk(Spot(pause.lat, pause.lon), None, free_since, False, last)
-    set_off = reached - ((visit or planned).travel_minutes + _ROUNDING) * MINUTE
-    since = max(free_since, set_off)
-    if visit is None:
-        return Walk(Spot(*planned.end), None, since, False, last)
-    is_committed = standing.depart > set_off - _SETTING_OFF and not _has_just_left(standing.last_seen, last)
-    return Walk(spot_of(visit, standing.agenda.catalog), visit.poi, since, is_committed, last, visit)
-
-
-def _has_just_left(report: Report | None, last: Plan) -> bool:
-    seen = -math.inf if last.progress_time is None else last.progress_time
-    return report is not None and report.action == "left" and math.floor(report.time) > seen
-
-
-def _past_days(days: Sequence[TourDay], last: Plan | None) -> list[PlannedDay]:
+def _past_days(days: Sequence[ResolvedDay], last: Plan | None) -> list[PlannedDay]:
     published = {day.begin: day for day in last.days} if last else {}
-    return [published.get(math.floor(day.begin)) or day.finished_at(day.until) for day in days]
+    return [published.get(math.floor(day.begin)) or day.planned(day.until, day.end) for day in days]

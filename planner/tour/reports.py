@@ -1,15 +1,15 @@
-"""What a visitor's `progress` events say: where they were seen, and which visits they made."""
+"""Reads a visitor's `progress` events: where they were seen, and at which POIs they stayed."""
 
 import math
 from typing import NamedTuple
 
 from msgspec import Struct
 
+from ...models.earth import Spot, distance_km
 from ...models.region.catalog import Catalog
 from ...models.region.state import TourState
-from ...models.region.travel import Spot, distance_km
 from ...models.times import MINUTE
-from .wishes import Agenda, locate
+from .wishes import ResolvedWishes, locate
 
 AT_POI_KM = 0.1  # a report with coordinates alone is about the nearest POI within this distance
 GONE_KM = 0.3  # a position this far from the current stop ends the visit
@@ -77,11 +77,11 @@ def heading_of(reports: list[Report], since: float) -> int | None:
     return None
 
 
-def stays_of(reports: list[Report], agenda: Agenda) -> list[Stay]:
+def stays_of(reports: list[Report], wishes: ResolvedWishes) -> list[Stay]:
     """In the order in which they ended."""
     stays: list[Stay] = []
     inside: Spot | None = None  # the place of the last stay, while that goes on
-    called: set[int] = set()  # headed for since the last stay there
+    headed_for: set[int] = set()  # since the last stay there
     for report in reports:
         time, action, spot = report.time, report.action, report.spot
         is_same = inside is not None and spot.poi == inside.poi
@@ -98,23 +98,23 @@ def stays_of(reports: list[Report], agenda: Agenda) -> list[Stay]:
             stays.append(Stay(spot.poi, time))
             inside = spot
         elif action == "heading":
-            called.add(spot.poi)
+            headed_for.add(spot.poi)
         elif action == "abandoned":
             stays = [stay for stay in stays if stay.number != spot.poi or stay.is_exact]
         elif action == "left":
-            _leave(stays, spot.poi, time, agenda, spot.poi in called)
-            called.discard(spot.poi)
+            _leave(stays, spot.poi, time, wishes, spot.poi in headed_for)
+            headed_for.discard(spot.poi)
     return sorted(stays, key=lambda stay: stay.left)
 
 
-def _leave(stays: list[Stay], number: int, time: float, agenda: Agenda, was_called: bool) -> None:
+def _leave(stays: list[Stay], number: int, time: float, wishes: ResolvedWishes, was_headed_for: bool) -> None:
     """`left` alone is another visit if one was wished for and there was time; else it is a correction."""
     own = [i for i, stay in enumerate(stays) if stay.number == number]
     if own and not stays[own[-1]].is_exact:
         stays[own[-1]] = stays[own[-1]]._replace(left=time, is_exact=True)
     elif not own or (
-        (was_called or len(own) < agenda.repeats.get(number, 1))
-        and time - stays[own[-1]].left >= max(1, agenda.catalog.visit[number]) * MINUTE
+        (was_headed_for or len(own) < wishes.event.repeats.get(wishes.catalog.pois[number].poi, 1))
+        and time - stays[own[-1]].left >= max(1, wishes.catalog.visit[number]) * MINUTE
     ):
         stays.append(Stay(number, None, time, True))
     else:

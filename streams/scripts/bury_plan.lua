@@ -6,7 +6,7 @@
 if redis.call('HGET', KEYS[1], 'owner') ~= ARGV[1] then
   return false
 end
-if redis.call('HDEL', KEYS[4], 'plan') == 0 and ARGV[3] == '' then
+if redis.call('HDEL', KEYS[4], 'plan', 'record') == 0 and ARGV[3] == '' then
   return 0
 end
 local revision = redis.call('HINCRBY', KEYS[4], 'revision', 1)

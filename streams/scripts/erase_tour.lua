@@ -6,9 +6,9 @@ local erased, up_to = redis.call('HGET', KEYS[1], 'erased'), issued(ARGV[2])
 if erased and issued(erased) >= up_to then
   return
 end
+local not_events = {plan = true, record = true, revision = true, erased = true, buried = true}
 for _, field in ipairs(redis.call('HKEYS', KEYS[1])) do
-  local is_event = field ~= 'plan' and field ~= 'revision' and field ~= 'erased' and field ~= 'buried'
-  if is_event and issued(redis.call('HGET', KEYS[1], field)) <= up_to then
+  if not not_events[field] and issued(redis.call('HGET', KEYS[1], field)) <= up_to then
     redis.call('HDEL', KEYS[1], field)
   end
 end

@@ -4,7 +4,7 @@ local places, tours = {revision = 1, erased = 2, buried = 3, position = 4}, {}
 for i, key in ipairs(KEYS) do
   local lines = {'', '', '', '', ''}
   for _, field in ipairs(redis.call('HKEYS', key)) do
-    if field ~= 'plan' then
+    if field ~= 'plan' and field ~= 'record' then
       lines[places[field] or #lines + 1] = redis.call('HGET', key, field)
     end
   end

@@ -8,6 +8,7 @@ for i = 4, #KEYS do
     redis.call('SADD', KEYS[3], key) -- the stored one has to be the last in the topic
   elseif stored < tonumber(revision) then
     redis.call('HSET', KEYS[i], 'revision', revision, 'plan', plan)
+    redis.call('HDEL', KEYS[i], 'record') -- it is of an earlier revision
     redis.call('ZADD', KEYS[2], 0, key)
     if plan == '' then
       redis.call('HDEL', KEYS[i], 'plan')

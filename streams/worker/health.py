@@ -91,14 +91,14 @@ class HealthMonitor:
         return [web.get("/alive", alive), web.get("/health", ready), web.get("/metrics", scrape)]
 
     def _measure(self) -> None:
-        rosters = self._planning.rosters
-        metrics.TOURS.set(sum(len(roster.tours) for roster in rosters.values()))
+        by_region = self._planning.by_region
+        metrics.TOURS.set(sum(len(held.tours) for held in by_region.values()))
         self._planning.measure()
         metrics.FEED_AGE.clear()
-        for region, roster in rosters.items():
-            for feed, latest in _last_heard(roster.mirror.state).items():
+        for region, held in by_region.items():
+            for feed, latest in _last_heard(held.mirror.state).items():
                 if latest:
-                    metrics.FEED_AGE.labels(region, feed).set(roster.now - latest)
+                    metrics.FEED_AGE.labels(region, feed).set(held.now - latest)
 
 
 def _last_heard(state: RegionState) -> dict[str, float]:

@@ -20,7 +20,7 @@ from retour.planner.search.exchange import (
 )
 from retour.planner.search.gaps import best_gap
 from retour.planner.search.measure import exact_objective, measure
-from retour.planner.search.preparation import workspace_for
+from retour.planner.search.preparation import prepare, workspace_for
 from retour.planner.search.relocation import relocate
 from retour.planner.search.repair import adopt
 from retour.planner.search.route import put, take
@@ -43,7 +43,8 @@ def cases(count, without=()):
 
 def holding(problem, route):
     s = workspace_for(problem, 0)
-    assert adopt(s, np.array(route))
+    prepare(s)
+    assert adopt(s, np.array(route), len(route))
     return s
 
 

@@ -23,7 +23,7 @@ from retour.streams.worker.faults import Fenced
 from retour.streams.worker.planning.outbox import Outbox
 from retour.streams.worker.store.checkpoint_store import CheckpointStore
 from retour.streams.worker.store.event_store import EventBatch, EventStore
-from retour.streams.worker.store.plan_store import Plan, Shard
+from retour.streams.worker.store.plan_store import Shard, StoredPlan
 
 
 async def store(database, event):
@@ -92,9 +92,9 @@ def test_a_primary_that_missed_a_plan_is_not_told_that_it_is_published(redis_url
         database = Database(Connection(redis=redis_url, prefix=prefix))
         shard, outbox, server = Shard(database, 0), Outbox(database, None), database.redis
         await shard.claim()
-        await outbox.save({shard: [Plan("town/t", 1, b"{}")]})
+        await outbox.save({shard: [StoredPlan("town/t", 1, b"{}")]})
         replica = {key: await server.dump(key) for key in await server.keys(f"{prefix}:*")}
-        plans = [Plan("town/t", 2, b"[]")]
+        plans = [StoredPlan("town/t", 2, b"[]")]
         if write == "save":
             await outbox.save({shard: plans})
         else:

@@ -17,7 +17,7 @@ from retour.streams.layout import StoredTour, pack
 from retour.streams.mirror import RegionMirror
 from retour.streams.worker import metrics
 from retour.streams.worker.planning.backlog import Backlog
-from retour.streams.worker.planning.region_tours import Roster
+from retour.streams.worker.planning.region_tours import RegionTours
 from retour.streams.worker.planning.scheduler import Scheduler
 from retour.streams.worker.store.plan_store import Loaded
 from retour.streams.worker.store.tour_updates import TourNews
@@ -43,8 +43,8 @@ class Shop(Events):
 
     def __init__(self):
         self.planner, self.mirror, self.stored, self.plans = Watched(), RegionMirror("town"), {}, {}
-        self.roster = Roster(self.mirror, self.planner, "event", Backlog())
-        self.scheduler = Scheduler(self.roster._backlog, {"town": self.roster}, lambda: None)
+        self.held = RegionTours(self.mirror, self.planner, "event", Backlog())
+        self.scheduler = Scheduler(self.held._backlog, {"town": self.held}, lambda: None)
         self.scheduler.is_paused = False
         super().__init__(self._apply)
         for number, poi in enumerate(["mill", "well", "fort"], 1):
@@ -53,19 +53,19 @@ class Shop(Events):
     def _apply(self, fields):
         event, key = parse_event(fields), f"town/{fields.get('tour')}"
         events = [] if "tour" in fields else [pack(event)]
-        self.mirror._take([None, max(event.time, self.roster.now), 1, b"0", *events], "event")
-        if self.roster.notice_changes():
+        self.mirror._take([None, max(event.time, self.held.now), 1, b"0", *events], "event")
+        if self.held.notice_changes():
             self.scheduler.changed_regions["town"] = None
         if "tour" not in fields:
             return
         own = self.stored.setdefault(key, {"position": b""})
         own["position" if fields.get("action") == "position" else len(own)] = pack(event)
         news = TourNews(key, 0, False, own["position"], b"\n".join(list(own.values())[1:]))
-        if key in self.roster.tours:
-            self.roster.update(self.roster.tours[key], news, 1)
+        if key in self.held.tours:
+            self.held.update(self.held.tours[key], news, 1)
         else:
             state = news.applied_to(TourState(fields["tour"]), None)
-            self.roster.admit("shard", Loaded(key, StoredTour(state, None), 0), 1)
+            self.held.admit("shard", Loaded(key, StoredTour(state, None), 0), 1)
 
     def waiting(self):
         self.scheduler.measure()
@@ -198,9 +198,9 @@ def test_a_tour_that_is_erased_while_it_is_planned_gets_no_plan(play):
         shop.planner.held.add("t")
         shop.tour()
         await shop.run(lambda: shop.planner.looks)
-        shop.roster.admit("shard", Loaded("town/t", StoredTour(TourState("t"), None), 1), 1)
+        shop.held.admit("shard", Loaded("town/t", StoredTour(TourState("t"), None), 1), 1)
         shop.planner.gate.set()
         await shop.run()
-        assert shop.plans == {} and shop.roster.tours == {}
+        assert shop.plans == {} and shop.held.tours == {}
 
     play(scene)

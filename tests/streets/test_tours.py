@@ -12,7 +12,7 @@ from town import clock, planned, reasons, stop_at
 from retour.files.exports import to_geojson, to_gpx, to_icalendar
 from retour.models.itinerary import Itinerary
 from retour.planner import Replanner
-from retour.planner.tour.record import recall
+from retour.streams.migrations import record_from
 
 
 @pytest.fixture
@@ -163,8 +163,8 @@ def test_another_worker_goes_on_from_the_events_and_the_itinerary(city):
     for event in reversed(city.events):
         other.apply(event)
     assert other.replan(city.at("09:00"))[0].to_dict()["stops"] == plan["stops"]
-    told = city.replanner._regions["town"].told["t"]
-    assert recall(Itinerary.from_json(json.dumps(plan))).plan == told.plan
+    record = city.replanner._regions["town"]._tours["t"].memory.record
+    assert record_from(Itinerary.from_json(json.dumps(plan)), None).plan == record.plan
 
 
 def test_streets_that_cannot_be_read_or_are_taken_away_leave_straight_lines(city):

@@ -1,4 +1,4 @@
-"""Some POIs' waits, chances and join windows over a stretch of time, as the search wants them."""
+"""Some POIs' waits, chances and openings over a stretch of time, as the search wants them."""
 
 import math
 import threading
@@ -7,7 +7,6 @@ from copy import copy
 
 import numpy as np
 from cachetools import LRUCache
-from msgspec.structs import replace
 
 from ...arrays import Floats
 from ...events.regional import PoiEvent
@@ -19,7 +18,7 @@ from .futures import COLUMNS, MOST_QUEUES, NO_FUTURES, ON_TIME, Futures, later_c
 from .inputs import ForecastInputs
 from .other_lines import shortest_lines
 from .past import STEP
-from .windows import WaitCurve, Window, join_windows, showtimes, within
+from .showtimes import showtimes
 
 SLOT_MINUTES = 10.0
 _MOST_CELLS = 1_500_000  # of a table; only a tour of weeks among hundreds of POIs gets longer slots
@@ -85,9 +84,6 @@ class Forecast:
     def _reset_caches(self) -> None:
         self._variants: LRUCache[object, Forecast] = LRUCache(_VARIANTS_KEPT)
         self._variants_lock = threading.Lock()
-        self.longest_wait = self.wait.max(axis=1, initial=0).tolist()
-        self._mean_chances: dict[tuple[int, int], Floats] = {}
-        self._windows: dict[tuple[int, bool, bool, float | None, float], list[Window]] = {}
 
     @property
     def has_futures(self) -> bool:
@@ -111,47 +107,8 @@ class Forecast:
         first, second = self.wait.item(row, int(slots)), self.wait.item(row, int(slots) + 1)
         return first + slots % 1 * (second - first)
 
-    def mean_chance(self, begin: float, end: float) -> Floats:
-        """Each POI's mean chance between two times in minutes."""
-        first = min(int(begin / self.slot), len(self.minutes) - 1)
-        columns = first, max(first, int(end / self.slot)) + 1
-        if columns not in self._mean_chances:
-            self._mean_chances[columns] = self.chance[:, slice(*columns)].mean(axis=1)
-        return self._mean_chances[columns]
-
-    def windows(
-        self,
-        row: int,
-        *,
-        queue: bool = True,
-        weather: bool = True,
-        max_wait: float | None = None,
-        longer: float = 0,
-    ) -> list[Window]:
-        """The flags take a hindrance away, to find out whether it is the one that keeps a POI out.
-
-        `longer` is added to the minutes of the visit.
-        """
-        poi = self.pois[row]
-        if max_wait is not None and self.longest_wait[row] <= max_wait:
-            max_wait = None
-        key = row, queue, weather and poi.outdoor, max_wait, longer
-        if key not in self._windows:
-            curve = WaitCurve(self.minutes, self.wait[row]) if queue and self.longest_wait[row] else None
-            shows = showtimes(poi, self._inputs.zone, self.origin, self.end)
-            openings = self.openings(row, weather)
-            poi = replace(poi, visit_minutes=poi.visit_minutes + longer) if longer else poi
-            windows = join_windows(poi, openings, self.origin, shows, curve, max_wait)
-            self._windows[key] = within(windows, self.entries(row)) if poi.last_entry_minutes else windows
-        return self._windows[key]
-
-    def entries(self, row: int) -> list[tuple[float, float]]:
-        """The spans, in minutes, that end with a last entry."""
-        early = self.pois[row].last_entry_minutes
-        hours = [((a - self.origin) / MINUTE, (b - self.origin) / MINUTE) for a, b in self.access[row].hours]
-        # The queue for a first show may be joined before the doors open.
-        opens = [a - (self.longest_wait[row] if self.pois[row].showtimes else 0) for a, _ in hours]
-        return joined((a, b - early + 1e-9) for a, (_, b) in zip(opens, hours, strict=True))
+    def shows(self, row: int) -> list[float]:
+        return showtimes(self.pois[row], self._inputs.zone, self.origin, self.end)
 
     def openings(self, row: int, weather: bool) -> list[Opening]:
         """The POI's openings, less the start of a breakdown and, with `weather`, less washouts."""

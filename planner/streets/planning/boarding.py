@@ -1,13 +1,14 @@
-"""A visitor who is on a ride can go on only from where it sets them down."""
+"""Finds how far along a way with rides a visitor is. One who is aboard goes on from where it stops."""
 
 import math
 
+import numpy as np
 from msgspec.structs import replace
 
-from ....models.journeys import Step, Way, rides_in
-from ....models.region.travel import Spot
-from ...tour.plan import Plan
-from ...tour.progress import Standing
+from ....models.journeys import Step, Way, km_by, rides_in
+from ....models.region.travel import Spot, fare_for
+from ...tour.plan import Leg
+from ...tour.progress import TourProgress
 from ..routing.journeys import Journeys
 from ..routing.shapes import locate
 
@@ -17,24 +18,25 @@ _LONG_AFTER = 1800  # seconds past a way's end, after which a position says noth
 _ROUNDING = 5  # seconds, as a shape's ends are given to a metre
 
 
-def with_boarded(standing: Standing, last: Plan, journeys: Journeys) -> Standing:
+def with_boarded(progress: TourProgress, journeys: Journeys) -> TourProgress:
     """By the clock, unless the visitor has been seen since the first ride was to leave."""
-    walk, now = standing.walk, standing.instance.now
-    if walk is None or not rides_in(told := _way_under_way(standing, last)) or told[0].depart >= now:
-        return standing
+    leg, now = progress.current_leg, progress.snapshot.now
+    if leg is None or not rides_in(told := leg.leg.way) or told[0].depart >= now:
+        return progress
     if not (told[0].shape and told[-1].shape):
-        return standing
+        return progress
     ends = told[0].origin, told[-1].end
     way, is_whole = journeys.again(told, *ends, told[0].depart - _ROUNDING)
-    rides, since = rides_in(way), standing.free_since
+    rides, since = rides_in(way), progress.free_since
     if not way or (is_whole and way[-1].arrive < now and since < rides[0].depart):
-        return standing  # they should be there, and have not said so
+        return progress  # they should be there, and have not said so
     if since > way[-1].arrive + _LONG_AFTER:
-        return standing
+        return progress
     if rides and since >= rides[0].depart:
-        done = way[: _steps_seen_done(way, standing.spot, since)]
+        done = way[: _steps_seen_done(way, progress.spot, since)]
         if not done or since > done[-1].arrive:
-            return replace(standing, boarded=done and _with_walk_to(standing.spot, since, done, journeys))
+            boarded = done and _with_walk_to(progress.spot, since, done, journeys)
+            return replace(progress, travelled=_as_leg(progress, boarded)) if boarded else progress
     else:
         done = way[
             : max((n for n, step in enumerate(way, 1) if step in rides and step.depart < now), default=0)
@@ -43,15 +45,15 @@ def with_boarded(standing: Standing, last: Plan, journeys: Journeys) -> Standing
         if not is_whole and len(way) == len(done) + 1 and (done or since <= way[0].depart < now):
             done = way
     if not (done and done[-1].shape):
-        return standing
+        return progress
     spot, free = Spot(*done[-1].end), done[-1].arrive
     return replace(
-        standing,
-        boarded=done,
+        progress,
+        travelled=_as_leg(progress, done),
         spot=spot,
         free_since=free,
         depart=max(now, free),
-        walk=replace(walk, since=free),
+        current_leg=replace(leg, since=free),
     )
 
 
@@ -62,15 +64,13 @@ def _with_walk_to(spot: Spot, seen: float, done: Way, journeys: Journeys) -> Way
     return (*done, replace(walk, arrive=min(walk.arrive, math.floor(seen)))) if walk and walk.km else done
 
 
-def _way_under_way(standing: Standing, last: Plan) -> Way:
-    assert standing.walk
-    if standing.walk.visit:
-        return standing.walk.visit.way
-    for pause in last.pauses[len(standing.past_pauses) :]:
-        if pause.way and (pause.lat, pause.lon) == standing.walk.toward[:2]:
-            return pause.way
-    today = next((day for day in last.days if day.until >= standing.days[0].begin), None)
-    return today.way if today and today.end == standing.walk.toward[:2] else ()
+def fare_of(progress: TourProgress, way: Way) -> float:
+    rule = progress.snapshot.region.fare
+    return float(fare_for(rule, np.array(km_by("transit", way)))) if rule and rides_in(way) else 0.0
+
+
+def _as_leg(progress: TourProgress, way: Way) -> Leg:
+    return Leg(0.0, km_by("walk", way), "ride" if rides_in(way) else "walk", fare_of(progress, way), way)
 
 
 def _steps_seen_done(way: Way, spot: Spot, time: float) -> int:

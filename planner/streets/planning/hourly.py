@@ -4,13 +4,11 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from msgspec.structs import replace
 
-from ....models.journeys import km_by, rides_in
 from ....models.region.travel import Spot, fare_for
 from ....models.times import HOUR, MINUTE
-from ...compile.legs import walk_limits
-from ...compile.tour_problem import Layout
+from ...compile.legs import limits_of, spots_of
+from ...compile.tour_problem import TourProblem
 from ...problem import FIXED
 from ..routing.estimates import NEVER, TICKS_A_MINUTE, Estimates, Hour
 
@@ -21,37 +19,31 @@ _FARTHEST_GUESS = 10.0  # km, for a leg that cannot be walked
 _MINUTES = np.append(np.arange(NEVER) / TICKS_A_MINUTE + _BAD_LUCK, math.inf)  # by ticks
 
 
-def ends_of(layout: Layout) -> tuple[list[Spot], list[Spot]]:
+def ends_of(tour: TourProblem) -> tuple[list[Spot], list[Spot]]:
     """Where each node is left from, and where it is entered."""
-    standing, nodes = layout.standing, layout.nodes
-    spots, days = standing.agenda.catalog.spots, standing.days
-    inner = [
-        standing.spot,
-        *[spots[n] for n in nodes.pois],
-        *[it.spot or standing.spot for it in nodes.breaks],
-    ]
-    return [*inner, *[day.start for day in days[1:]], days[-1].end], [*inner, *[day.end for day in days]]
+    ends, days = spots_of(tour.progress, tour.table), tour.progress.days
+    return [*ends[: tour.first_night], *[day.start for day in days[1:]], days[-1].end], ends
 
 
-def with_timetable(layout: Layout, estimates: Estimates) -> Layout:
-    """`layout` is all on foot."""
-    problem, nodes, standing = layout.problem, layout.nodes, layout.standing
-    walked, on_foot, size = problem.travel, layout.legs.km_table(), problem.size
-    origins, ends = ends_of(layout)
-    first, samples, layer_of = _hours(layout, estimates)
+def add_timetable(tour: TourProblem, estimates: Estimates) -> None:
+    """For a problem that is all on foot."""
+    problem, progress = tour.problem, tour.progress
+    walked, on_foot, size = problem.travel, tour.legs.km_table(), problem.size
+    origins, ends = ends_of(tour)
+    first, samples, layer_of = _hours(tour, estimates)
     ticks = np.empty((len(samples), size, size), np.uint16)
     ticks[:, 1:] = estimates.ticks(origins[1:], ends, samples)
     # The first leg is mostly taken at once. Visitors who are close in place and time share its row.
-    day, here = estimates.streets.day_at(standing.depart), origins[0]
-    now = Hour(day, int(standing.depart - day.origin) // 300 * 300)
+    day, here = estimates.streets.day_at(progress.depart), origins[0]
+    now = Hour(day, int(progress.depart - day.origin) // 300 * 300)
     here = here if here.poi >= 0 else Spot(round(here.lat, 3), round(here.lon, 3))
     ticks[:, :1] = estimates.ticks([here], ends, [now])
 
-    rule = standing.instance.region.fare
+    rule = progress.snapshot.region.fare
     is_barred = (
         np.zeros((size, size), bool) if rule is None else (on_foot <= rule.free_walk_km) & (walked < math.inf)
     )
-    is_barred |= standing.agenda.catalog.network.blocked(origins, ends)
+    is_barred |= progress.wishes.catalog.network.blocked(origins, ends)
     is_barred[:, 0] = is_barred[-1] = True
     is_barred[:, problem.placeless] = is_barred[problem.placeless] = True
     np.maximum(ticks, is_barred * np.uint16(NEVER), out=ticks)
@@ -64,41 +56,38 @@ def with_timetable(layout: Layout, estimates: Estimates) -> Layout:
     km = np.where(is_ridden, to_stop[:, None] + from_stop, on_foot)
     ridden_km = np.where(walked < math.inf, _RIDDEN_SHARE * on_foot, _FARTHEST_GUESS)
     fare = np.where(is_ridden, fare_for(rule, ridden_km), 0.0)
-    if boarded := standing.boarded:
-        km[0] += km_by("walk", boarded)
-        fare[0] = np.maximum(
-            fare[0], fare_for(rule, np.array(km_by("transit", boarded))) * bool(rides_in(boarded))
-        )
+    fare[0] = np.maximum(0, fare[0] - progress.travelled.fare)
+
     known = np.full((size * size, 3), math.inf)
     known[(quickest == walked).ravel(), 0] = FIXED
-    legs = layout.legs._replace(minutes=layout.legs.minutes.copy(), ridden=is_ridden, fare=fare, on_foot=km)
-    np.copyto(legs.minutes, quickest, where=quickest < walked)
-    problem = problem._replace(
+    tour.legs = tour.legs._replace(minutes=tour.legs.minutes.copy(), ridden=is_ridden, fare=fare, on_foot=km)
+    np.copyto(tour.legs.minutes, quickest, where=quickest < walked)
+    walk = km if len(problem.walk) else problem.walk
+    tour.update(
         travel=quickest,
         fare=fare if rule else problem.fare,
-        walk=km if len(problem.walk) else problem.walk,
-        walk_limit=walk_limits(standing, nodes, km),
+        walk=walk,
+        limits=limits_of(tour.table, len(progress.days), walk) if len(problem.limits) else problem.limits,
         hourly=hourly.reshape(len(samples), -1),
         hours=np.array(layer_of, np.int64),
-        first_hour=nodes.minutes(first),
+        first_hour=tour.minutes(first),
         looked_up=known,
     )
-    return replace(layout, legs=legs, problem=problem)
 
 
-def _hours(layout: Layout, estimates: Estimates) -> tuple[float, list[Hour], list[int]]:
+def _hours(tour: TourProblem, estimates: Estimates) -> tuple[float, list[Hour], list[int]]:
     """When the first hour begins, the hours that are looked up, and which of them stands for each."""
-    standing, streets = layout.standing, estimates.streets
-    origin = streets.day_at(standing.depart).origin
-    first = origin + (standing.depart - origin) // HOUR * HOUR
-    spans = [(max(day.begin, standing.depart), max(day.until, standing.depart)) for day in standing.days]
+    progress, streets = tour.progress, estimates.streets
+    origin = streets.day_at(progress.depart).origin
+    first = origin + (progress.depart - origin) // HOUR * HOUR
+    spans = [(max(day.begin, progress.depart), max(day.until, progress.depart)) for day in progress.days]
     wanted = sorted(
         {n for a, b in spans for n in range(int((a - first) // HOUR), int((b - first - MINUTE) // HOUR) + 2)}
     )
     wanted = wanted or [0]
     hours = [Hour(day := streets.day_at(t), int(t - day.origin)) for t in first + HOUR * np.array(wanted)]
     distinct = len({(hour.day.key, hour.seconds) for hour in hours})
-    stride = math.ceil(distinct * layout.problem.size**2 / _MOST_CELLS)
+    stride = math.ceil(distinct * tour.size**2 / _MOST_CELLS)
     layers: dict[tuple[str, int], tuple[int, Hour]] = {}
     layer_of: list[int] = []
     for (number, following), hour in zip(pairwise([*wanted, wanted[-1] + 1]), hours, strict=True):

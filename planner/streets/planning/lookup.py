@@ -1,4 +1,4 @@
-"""The real way for one leg. What the visitor was told stands while it runs and is not much slower."""
+"""Finds the real way for one leg. What the visitor was told stands while it runs and is not much slower."""
 
 import math
 from collections import defaultdict
@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from ....models.journeys import RIDE_MUST_SAVE, Step, Way, cost, rides_in
 from ....models.region.travel import Spot, distance_km
-from ...tour.plan import Plan, Position
-from ...tour.progress import Standing
+from ...tour.plan import Position
+from ...tour.progress import TourProgress
 from ..routing.journeys import Journeys
 
 _SLACK = 600  # seconds that may be idled before a way, with no look for a better one
@@ -18,14 +18,16 @@ _BISECTIONS, _LOOK_BACK = 8, 2 * 3600
 
 
 class Lookup:
-    def __init__(self, journeys: Journeys, standing: Standing, last: Plan | None) -> None:
+    def __init__(self, journeys: Journeys, progress: TourProgress) -> None:
         self.journeys = journeys
         self._told: dict[Position, list[Way]] = defaultdict(list)
         self._found: dict[tuple[Spot, Spot, int], Way | None] = {}
-        taken = {(step.feed, step.trip_id, step.from_stop_id) for step in rides_in(standing.boarded)}
-        stops = [*standing.still_to_come(last), *last.pauses[len(standing.past_pauses) :]] if last else []
-        visits = [((stop.lat or 0.0, stop.lon or 0.0), stop.way) for stop in stops]
-        for end, way in [*visits, *[(day.end, day.way) for day in (last.days if last else ())]]:
+        taken = {(step.feed, step.trip_id, step.from_stop_id) for step in rides_in(progress.travelled.way)}
+        stops = [((stop.lat, stop.lon), stop.leg.way) for stop in progress.to_come]
+        for end, way in [
+            *stops,
+            *[(day.end, day.leg.way) for day in (progress.last.days if progress.last else ())],
+        ]:
             behind = [n for n, it in enumerate(way, 1) if (it.feed, it.trip_id, it.from_stop_id) in taken]
             if way := way[max(behind, default=0) :]:
                 self._told[end].append(way)

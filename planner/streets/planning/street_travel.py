@@ -1,24 +1,25 @@
 """Holds a tour's search to the ways that really run, by rounds of searching and looking up."""
 
 import math
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ....models.arrays import Ints
-from ...compile.tour_problem import Layout
-from ...live.effort import Search
-from ...live.travel import PlainWays
+from ....models.journeys import Way
+from ...compile.legs import money_left
+from ...compile.tour_problem import TourProblem
+from ...compile.travel import Travel
 from ...problem import Problem, Solution
-from ...search.engine import search
+from ...search.engine import Find, search
 from ...search.schedule import evaluate
 from ...search.stopping import Stop
-from ...tour.plan import Ahead, Plan
-from ...tour.progress import Standing
+from ...tour.progress import TourProgress
 from ..routing.estimates import Estimates
 from ..routing.journeys import Journeys
+from .boarding import with_boarded
 from .exact_legs import RealLegs, Worth
-from .hourly import with_timetable
-from .journeys import real_ahead
+from .journeys import ways_of
 from .lookup import Lookup
 
 _ROUNDS, _COLD_ROUNDS, _ROUND_ITERATIONS = 2, 6, 100
@@ -26,49 +27,55 @@ _WORTH_A_LOOK = 0.02  # stops that a route must seem to gain
 _NOTHING = -math.inf, 0.0
 
 
-def journeys_for(standing: Standing, estimates: Estimates) -> Journeys:
-    instance = standing.instance
-    speed_kmh = standing.agenda.wishes.speed_kmh or instance.region.speed_kmh
-    return Journeys(estimates.streets, instance.disruptions, speed_kmh / 3.6)
+def street_travel(
+    progress: TourProgress, estimates: Estimates
+) -> tuple[TourProgress, Callable[[TourProblem], Travel]]:
+    """The progress with any ride that has been boarded, and what makes the travel for its problem."""
+    snapshot = progress.snapshot
+    speed_kmh = progress.wishes.event.speed_kmh or snapshot.region.speed_kmh
+    journeys = Journeys(estimates.streets, snapshot.disruptions, speed_kmh / 3.6)
+    if estimates.streets.timetable:
+        progress = with_boarded(progress, journeys)
+    return progress, lambda tour: StreetTravel(tour, estimates, journeys)
 
 
-class RealWays(PlainWays):
-    def __init__(self, on_foot: Layout, last: Plan | None, estimates: Estimates, journeys: Journeys) -> None:
-        standing, rule = on_foot.standing, on_foot.standing.instance.region.fare
-        can_pay = rule is None or max(rule.minimum, rule.base) <= on_foot.problem.budget
-        self._has_rides = bool(
-            journeys.streets.timetable and "transit" in standing.agenda.wishes.modes and can_pay
+class StreetTravel(Travel):
+    def __init__(self, tour: TourProblem, estimates: Estimates, journeys: Journeys) -> None:
+        super().__init__(tour)
+        progress, rule = tour.progress, tour.progress.snapshot.region.fare
+        can_pay = (
+            rule is None or max(rule.minimum, rule.base) <= money_left(tour.table) + progress.travelled.fare
         )
-        super().__init__(with_timetable(on_foot, estimates) if self._has_rides else on_foot)
-        self._real = RealLegs(self.layout, on_foot, Lookup(journeys, standing, last))
+        self.has_timetable = bool(
+            journeys.streets.timetable and "transit" in progress.wishes.event.modes and can_pay
+        )
+        self._real = RealLegs(tour, Lookup(journeys, progress), estimates if self.has_timetable else None)
 
-    def concede(self, kept: Ints | None) -> Layout:
-        real = self._real
-        if not self._has_rides:
-            real.layout = super().concede(kept)
-            return real.layout
-        real.reopen(self.layout.nodes.bare_route())
-        if kept is not None:
-            real.reopen(kept)
-        if kept is None or real.worth(self.layout.problem, kept) is None:
+    def concede(self, kept: list[int] | None) -> None:
+        if not self.has_timetable:
+            return super().concede(kept)
+        real, route = self._real, None if kept is None else np.array(kept)
+        real.reopen(self.tour.bare_route())
+        if route is not None:
+            real.reopen(route)
+        if route is None or real.worth(self.tour.problem, route) is None:
             real.concede_days()
-            if kept is not None:
-                real.worth(real.layout.problem, kept)
-        self.layout = real.layout
-        return self.layout
+            if route is not None:
+                real.worth(self.tour.problem, route)
+        return None
 
-    def checked(self, find: Search) -> Search:
+    def checked(self, find: Find) -> Find:
         """The same search, but what it finds has been looked up, and fits."""
-        return (lambda problem, start: self._find(find, problem, start)) if self._has_rides else find
+        return (lambda problem, start: self._find(find, problem, start)) if self.has_timetable else find
 
     def settle(self, route: Ints) -> Ints:
         """Another route may have been looked up since this one."""
-        return self._cut_down(self.layout.problem, route) if self._has_rides else route
+        return self._cut_down(self.tour.problem, route) if self.has_timetable else route
 
-    def ahead(self, route: Ints) -> Ahead:
-        return real_ahead(self._real, route)
+    def ways(self, route: Ints) -> Mapping[int, Way]:
+        return ways_of(self._real, route)
 
-    def _find(self, find: Search, problem: Problem, start: Ints | None) -> Solution:
+    def _find(self, find: Find, problem: Problem, start: Ints | None) -> Solution:
         real, best, most = self._real, None, _NOTHING
         if start is not None and (worth := real.worth(problem, start)):
             best, most = start, worth
@@ -93,7 +100,7 @@ class RealWays(PlainWays):
     def _cut_down(self, problem: Problem, route: Ints) -> Ints:
         """The last resort: the latest of the least wanted stops goes, until the rest fits."""
         while self._real.worth(problem, route) is None:
-            stops = np.flatnonzero((route > 0) & (route < self.layout.nodes.first_night)).tolist()
+            stops = np.flatnonzero((route > 0) & (route < self.tour.first_night)).tolist()
             if not stops:
                 break
             shorter = [np.delete(route, n) for n in sorted(stops, key=lambda n: (problem.rank[route[n]], -n))]

@@ -21,6 +21,9 @@ class Disruptions:
             self._by_trip[event.trip_id].append(event)
         self._cancelled: dict[int, frozenset[int]] = {}
 
+    def news_of(self, trip: str) -> Sequence[TripEvent]:
+        return self._by_trip.get(trip, ())
+
     def cancelled(self, day: ServiceDay) -> frozenset[int]:
         if day.origin not in self._cancelled:
             trips = [trip for trip, events in self._by_trip.items() if any(it.cancelled for it in events)]

@@ -15,9 +15,11 @@ from ....models.errors import InputError
 from ....models.events import decode_event
 from ....models.events.visitor import TourEvent
 from ....models.region.state import TourState
-from ....planner.crowd.ledger import NO_ENTRY, Entry, without
-from ....planner.tour.record import recall
-from ....planner.tour_planner import TourPlanner
+from ....planner.crowd.ledger import NO_ENTRY, entry_of, without
+from ....planner.live.effort import Effort
+from ....planner.tour.record import unpack_record
+from ....planner.tour.wishes import resolve
+from ....planner.tour_planner import Job, TourMemory, TourPlanner
 from ...connection import Unreachable
 from ...reader import StateReader
 from .previewer import PLANNING
@@ -37,15 +39,19 @@ async def _answer(planner: TourPlanner, reader: StateReader, wishes: TourEvent, 
     ledger = await reader.ledger(wishes.region)
     if (region := await reader.region(wishes.region)) is None:
         return f"404 region {wishes.region!r} has had no `region` event".encode()
-    tour, last = (stored.state, stored.itinerary) if stored else (TourState(wishes.tour), None)
-    own = Entry(tour.wishes.party, recall(last).plan.visits) if last and tour.wishes else NO_ENTRY
+    tour, packed = (stored.state, stored.migrated_record()) if stored else (TourState(wishes.tour), None)
+    last = unpack_record(packed) if packed else None
+    own = entry_of(last.plan, tour.wishes.party) if last and tour.wishes else NO_ENTRY
     tour.apply(replace(wishes, time=max(wishes.time, tour.wishes.time if tour.wishes else 0) + 1))
-    instance = planner.snapshot(*region, ledger.crowd(region.now, planner.settings.forecast))
-    if instance and instance.catalog.streets:
-        _ = instance.catalog.streets.estimates  # loads a city, which may take longer than any plan
+    snapshot = planner.snapshot(*region, ledger.crowd(region.now, planner.settings.forecast))
+    if snapshot and snapshot.catalog.streets:
+        _ = snapshot.catalog.streets.estimates  # loads a city, which may take longer than any plan
     _say(PLANNING)
-    if instance and (plan := planner.replan(without(instance, own), tour, last)):
-        return b"200 " + plan.to_json()
+    if snapshot and resolve(wishes, snapshot.catalog):
+        job = Job(without(snapshot, own), tour, TourMemory(last.revision if last else 0, packed))
+        itinerary = planner.replan(job, Effort(planner.settings.effort)).itinerary
+        # Without a new one, these wishes change nothing.
+        return b"200 " + (itinerary.to_json() if itinerary else (stored and stored.plan) or b"null")
     return b"422 start: the tour starts or ends at a POI that the region does not have"
 
 

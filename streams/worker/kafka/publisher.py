@@ -11,7 +11,7 @@ import msgspec
 from ...connection import Connection
 from ...topics import ITINERARIES, REJECTED, REPLANS, REVISION_HEADER
 from ..faults import KAFKA_FAULTS, in_words
-from ..store.plan_store import Plan
+from ..store.plan_store import StoredPlan
 
 log = logging.getLogger(__name__)
 
@@ -24,10 +24,10 @@ class Publisher:
     def __init__(self, producer: Any, connection: Connection, timeout: float = _TIMEOUT) -> None:
         self._producer, self._topic, self._timeout = producer, connection.topic, timeout
 
-    async def publish(self, plans: Sequence[tuple[int, Plan]]) -> list[int]:
+    async def publish(self, plans: Sequence[tuple[int, StoredPlan]]) -> list[int]:
         """Sends each plan to its shard's partition, and returns the offsets once Kafka has them."""
 
-        def headers(plan: Plan) -> Any:
+        def headers(plan: StoredPlan) -> Any:
             return None if plan.json else [(REVISION_HEADER, b"%d" % plan.revision)]
 
         records = [(shard, plan.key.encode(), plan.json, headers(plan)) for shard, plan in plans]

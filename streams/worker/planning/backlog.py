@@ -1,6 +1,6 @@
 """The tours that wait, by lane and queue. Within a queue, regions take turns.
 
-A tour is in a queue once however many events put it there, which conflates a burst into one look.
+A tour is in a queue once however many events put it there, which conflates a burst into one re-plan.
 """
 
 import time
@@ -11,8 +11,8 @@ from .lanes import LANES, SHARES, URGENCY, Lane, Queue
 from .tour import Tour
 
 
-class Line:
-    """One queue of one lane."""
+class FairQueue:
+    """One queue of one lane, in which regions take turns."""
 
     def __init__(self) -> None:
         self._regions: OrderedDict[str, OrderedDict[Tour, float]] = OrderedDict()  # with when each came
@@ -53,7 +53,7 @@ class Line:
 
 class Backlog:
     def __init__(self) -> None:
-        self.lines = {lane.name: {queue: Line() for queue in Queue} for lane in LANES}
+        self.lines = {lane.name: {queue: FairQueue() for queue in Queue} for lane in LANES}
         self._reached = dict.fromkeys(self.lines, 0.0)  # the `used` of the line that each lane served last
 
     def add(self, tours: Iterable[Tour], queue: Queue) -> None:
@@ -69,7 +69,7 @@ class Backlog:
                 tour.queue = queue
             lines[queue].add(tour, now)
 
-    def hasten(self, tours: Sequence[Tour], queue: Queue) -> None:
+    def move_to_front(self, tours: Sequence[Tour], queue: Queue) -> None:
         """Those of the tours that wait in the queue go to its front."""
         now = time.monotonic()
         for tour in reversed(tours):
@@ -89,9 +89,9 @@ class Backlog:
         if tour.queue:
             self.lines[tour.lane.name][tour.queue].discard(tour)
             tour.queue = None
-        self.spare_polish(tour)
+        self.spare_search(tour)
 
-    def spare_polish(self, tour: Tour) -> None:
+    def spare_search(self, tour: Tour) -> None:
         self.lines[tour.lane.name][Queue.IMPROVABLE].discard(tour)
 
     def move(self, tour: Tour, lane: Lane) -> None:

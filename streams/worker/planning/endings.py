@@ -17,7 +17,7 @@ class Endings:
         erasures = {loaded.key: loaded.tour.erasure for loaded in tours if loaded.tour.erasure}
         revisions = await self._bury(shard, erasures)
         return [
-            Loaded(it.key, StoredTour(it.tour.state, None), revisions[it.key]) if it.key in erasures else it
+            Loaded(it.key, StoredTour(it.tour.state), revisions[it.key]) if it.key in erasures else it
             for it in tours
         ]
 

@@ -22,7 +22,7 @@ LANES = LIGHT, HEAVY, HUGE
 
 
 class Queue(Enum):
-    """Why a tour waits, the most urgent cause first. A look at it answers them all."""
+    """Why a tour waits, the most urgent cause first. One re-plan of it answers them all."""
 
     CHANGED = "changed"  # its visitor has acted
     BROKEN = "broken"  # today's plan no longer fits
@@ -36,7 +36,7 @@ class Queue(Enum):
 
 URGENCY = {queue: -place for place, queue in enumerate(Queue)}
 MOST_URGENT = Queue.CHANGED, Queue.BROKEN
-# Of a lane's time, while several queues hold tours. Polish gets only what is left.
+# Of a lane's time, while several queues hold tours. `IMPROVABLE` gets only what is left.
 SHARES = {Queue.CHANGED: 16, Queue.BROKEN: 16, Queue.NEW: 8, Queue.UNSCREENED: 4, Queue.UNCHECKED: 1}
 
 

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 from ....planner.crowd.ledger import slowest_queue
 from ... import ledgers
 from ...database import Database
-from .region_tours import Roster
+from .region_tours import RegionTours
 
 _EVERY, _TIMINGS_EVERY = 1.8, 60.0  # seconds
 
@@ -26,42 +26,48 @@ class _Heard:
 class LedgerExchange:
     def __init__(self, database: Database) -> None:
         self._redis, self._keys = database.redis, database.keys
-        self._heard: WeakKeyDictionary[Roster, _Heard] = WeakKeyDictionary()
+        self._heard: WeakKeyDictionary[RegionTours, _Heard] = WeakKeyDictionary()
 
-    async def run(self, rosters: Iterable[Roster], shards: Collection[int]) -> None:
+    async def run(self, by_region: Iterable[RegionTours], shards: Collection[int]) -> None:
         now, own = time.monotonic(), ledgers.field_of(shards)
         due = [
-            roster
-            for roster in rosters
-            if slowest_queue(roster.mirror.state, roster.ledger.settings)
-            and now >= self._heard.setdefault(roster, _Heard()).at + _EVERY
+            region_tours
+            for region_tours in by_region
+            if slowest_queue(region_tours.mirror.state, region_tours.ledger.settings)
+            and now >= self._heard.setdefault(region_tours, _Heard()).at + _EVERY
         ]
         if not due:
             return
         reads, writes = (self._redis.pipeline(transaction=False) for _ in range(2))
-        timed = [roster for roster in due if now >= self._heard[roster].timings_at + _TIMINGS_EVERY]
-        for roster in due:
-            reads.hgetall(self._keys.arrivals(roster.mirror.state.id))
-        for roster in timed:
-            reads.hgetall(self._keys.timings(roster.mirror.state.id))
+        timed = [
+            region_tours
+            for region_tours in due
+            if now >= self._heard[region_tours].timings_at + _TIMINGS_EVERY
+        ]
+        for region_tours in due:
+            reads.hgetall(self._keys.arrivals(region_tours.mirror.state.id))
+        for region_tours in timed:
+            reads.hgetall(self._keys.timings(region_tours.mirror.state.id))
         replies = await reads.execute()
-        for roster, stored in zip(timed, replies[len(due) :], strict=True):
-            self._heard[roster].timings_at = now
-            roster.ledger.timings.add(ledgers.unpack_timings(stored))
+        for region_tours, stored in zip(timed, replies[len(due) :], strict=True):
+            self._heard[region_tours].timings_at = now
+            region_tours.ledger.timings.add(ledgers.unpack_timings(stored))
 
-        for roster, stored in zip(due, replies, strict=False):
-            heard, state = self._heard[roster], roster.mirror.state
+        for region_tours, stored in zip(due, replies, strict=False):
+            heard, state = self._heard[region_tours], region_tours.mirror.state
             others = [sums for name, sums in sorted(stored.items()) if not ledgers.overlaps(name, own)]
             if others != heard.others:
-                roster.ledger.hear(list(map(ledgers.unpack_sums, others)))
+                region_tours.ledger.hear(list(map(ledgers.unpack_sums, others)))
             heard.at, heard.others, key = now, others, self._keys.arrivals(state.id)
-            if stored.get(own) != (sums := ledgers.pack_sums(roster.ledger.sums(state, roster.now))):
+            if stored.get(own) != (
+                sums := ledgers.pack_sums(region_tours.ledger.sums(state, region_tours.now))
+            ):
                 writes.hset(key, mapping={own: sums})
                 writes.expire(key, ledgers.SUMS_KEPT)
             # Those of a worker that has died, or of this one before its shards changed.
             if replaced := [name for name in stored if name != own and ledgers.overlaps(name, own)]:
                 writes.hdel(key, *replaced)
-            if timings := roster.take_timings():
+            if timings := region_tours.take_timings():
                 writes.hset(self._keys.timings(state.id), mapping=ledgers.pack_timings(timings))
                 writes.expire(self._keys.timings(state.id), ledgers.TIMINGS_KEPT)
         await writes.execute(raise_on_error=False)  # a full Redis must not stop the planning

@@ -1,7 +1,6 @@
 """The plan agent's loop: finds what has changed in this worker's shards, has it planned, and publishes."""
 
 import asyncio
-import gc
 import logging
 import time
 from collections import defaultdict
@@ -13,7 +12,7 @@ from ...topics import REPLANS
 from .. import metrics
 from ..faults import OUTAGES, Fenced, in_words
 from ..parts import Parts
-from ..store.plan_store import Plan, Shard
+from ..store.plan_store import Shard, StoredPlan
 from .endings import Endings
 from .ledger_exchange import LedgerExchange
 from .outbox import Outbox
@@ -25,7 +24,6 @@ log = logging.getLogger(__name__)
 
 _TICK = 1.0  # seconds between looks at everything, which make up for any lost hint
 _TIDY_EVERY = 5.0
-_REST_AFTER_COLLECTING = 500  # times as long as it took
 
 
 class Planning:
@@ -35,13 +33,13 @@ class Planning:
         self._woken, self._turn_lock = asyncio.Event(), asyncio.Lock()
         endings = Endings(self._outbox, parts.settings.expiry_leaves_tombstones)
         self._regions = Regions(parts, planner, endings, self._woken.set)
-        self.rosters, self._scheduler = self._regions.rosters, self._regions.scheduler
+        self.by_region, self._scheduler = self._regions.by_region, self._regions.scheduler
         self._exchange = LedgerExchange(parts.database)
         self._assigned: set[int] | None = None  # None while the group rebalances
         self._shards: dict[int, Shard] = {}
         self._hinted: set[str] = set()
         self._has_more = False  # changes than the last turn took
-        self._ticked_at = self._tidied_at = self._may_collect_at = 0.0
+        self._ticked_at = self._tidied_at = 0.0
         self.turned_at = time.monotonic()
 
     @property
@@ -123,18 +121,11 @@ class Planning:
                 self._woken.set()
         await self._deliver(self._scheduler.take_outcomes())
         if is_tick:
-            await self._exchange.run(list(self.rosters.values()), self._shards)
+            await self._exchange.run(list(self.by_region.values()), self._shards)
             self._ticked_at = time.monotonic()
             if self._ticked_at >= self._tidied_at + _TIDY_EVERY:
                 self._tidied_at = self._ticked_at
                 await self._regions.expire()
-                self._collect_garbage()
-
-    def _collect_garbage(self) -> None:
-        """Python collects by the count of objects, and an old forecast is a few large ones."""
-        if (began := time.monotonic()) >= self._may_collect_at:
-            gc.collect()
-            self._may_collect_at = began + _REST_AFTER_COLLECTING * (time.monotonic() - began)
 
     async def _change_shards(self, assigned: set[int]) -> None:
         parts, self._scheduler.is_paused = self._parts, True
@@ -154,7 +145,7 @@ class Planning:
             async for keys in shard.pages():
                 await self._regions.catch_up({shard: dict.fromkeys(keys)}, ())
             self._shards[number] = shard
-        tours = sum(len(roster.tours) for roster in self.rosters.values())
+        tours = sum(len(region_tours.tours) for region_tours in self.by_region.values())
         log.info("planning", extra={"shards": sorted(self._shards), "tours": tours})
 
     async def _take_changes(self) -> Changed:
@@ -174,7 +165,7 @@ class Planning:
         return {shard: own.since for shard, own in changes.items()}
 
     async def _deliver(self, outcomes: Sequence[Outcome]) -> None:
-        plans: dict[Shard, list[Plan]] = defaultdict(list)
+        plans: dict[Shard, list[StoredPlan]] = defaultdict(list)
         failures, topic = [], self._parts.connection.topic(REPLANS)
         for tour, plan, _, error in outcomes:
             if plan:

@@ -7,12 +7,12 @@ from typing import Any
 from ...database import Database
 from ..faults import Fenced
 from ..kafka.publisher import Publisher
-from ..store.plan_store import Plan, Shard
+from ..store.plan_store import Shard, StoredPlan
 
 # Seconds. A worker that was held up longer may have lost its shards, which takes the group 6 s at least.
 _LEASE = 3.0
 
-Plans = Mapping[Shard, Sequence[Plan]]
+Plans = Mapping[Shard, Sequence[StoredPlan]]
 
 
 class Outbox:

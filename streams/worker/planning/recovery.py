@@ -16,7 +16,7 @@ from .. import metrics
 from ..kafka.log_reader import KafkaRecord, LogReader
 from ..parts import Parts
 from ..store.checkpoints import Partition, fingerprint
-from ..store.plan_store import Plan, Shard
+from ..store.plan_store import Shard, StoredPlan
 
 log = logging.getLogger(__name__)
 
@@ -69,14 +69,14 @@ async def _is_last_published(
     return [plan.json for plan in stored] == [record.value]
 
 
-def _published(record: KafkaRecord) -> tuple[Plan, float] | None:
+def _published(record: KafkaRecord) -> tuple[StoredPlan, float] | None:
     """A record's plan or tombstone, and when its tour ends. None for what someone else has put there."""
     with suppress(ValueError, KeyError):
         if record.value is None and record.key:
             revision = int(dict(record.headers or ())[REVISION_HEADER])
-            return Plan(record.key.decode(), revision, None), time.time()
+            return StoredPlan(record.key.decode(), revision, None), time.time()
         heading = msgspec.json.decode(record.value or b"", type=_Heading)
-        plan = Plan(itinerary_key(heading.region, heading.tour), heading.revision, record.value)
+        plan = StoredPlan(itinerary_key(heading.region, heading.tour), heading.revision, record.value)
         return plan, heading.finish.timestamp()
     return None
 

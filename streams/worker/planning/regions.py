@@ -13,7 +13,7 @@ from ..store.plan_store import Loaded, Shard
 from ..store.tour_updates import TourNews
 from .backlog import Backlog
 from .endings import Endings
-from .region_tours import Roster
+from .region_tours import RegionTours
 from .scheduler import Scheduler
 from .tour import Tour
 
@@ -29,14 +29,14 @@ class Regions:
     ) -> None:
         self._parts, self._planner, self._endings = parts, planner, endings
         self._wake = on_outcome
-        self.rosters: dict[str, Roster] = {}  # the one that was polled longest ago comes first
-        self.scheduler = Scheduler(Backlog(), self.rosters, on_outcome)
+        self.by_region: dict[str, RegionTours] = {}  # the one that was polled longest ago comes first
+        self.scheduler = Scheduler(Backlog(), self.by_region, on_outcome)
         self._unread: OrderedDict[str, tuple[Shard, float | None]] = OrderedDict()
 
     def due_for_a_poll(self) -> list[str]:
         """With very many regions, each is polled less often."""
-        due = list(islice(self.rosters, _POLLED_AT_ONCE))
-        self.rosters |= {region: self.rosters.pop(region) for region in due}
+        due = list(islice(self.by_region, _POLLED_AT_ONCE))
+        self.by_region |= {region: self.by_region.pop(region) for region in due}
         return due
 
     @property
@@ -60,7 +60,7 @@ class Regions:
         while self._unread and read < _READ_AT_ONCE and len(new_regions) < _NEW_REGIONS_AT_ONCE:
             key, (shard, since) = self._unread.popitem(last=False)
             now[shard][key], read = since, read + 1
-            if (region := split_key(key)[0]) not in self.rosters:
+            if (region := split_key(key)[0]) not in self.by_region:
                 new_regions.add(region)
         await self.catch_up(now, regions)
 
@@ -73,48 +73,49 @@ class Regions:
                 tours = await self._endings.bury_erased(shard, await shard.load(unknown))
                 loaded += [(shard, tour) for tour in tours]
         names = {split_key(key)[0] for key in (*news, *(tour.key for _, tour in loaded))}
-        names |= self.rosters.keys() & regions
+        names |= self.by_region.keys() & regions
         mirrors = {
-            name: held.mirror if (held := self.rosters.get(name)) else RegionMirror(name) for name in names
+            name: region_tours.mirror if (region_tours := self.by_region.get(name)) else RegionMirror(name)
+            for name in names
         }
         await refresh_all(list(mirrors.values()), self._parts.database, self._parts.clock)
 
         for name, mirror in mirrors.items():
-            if name not in self.rosters:
-                self.rosters[name] = Roster(
+            if name not in self.by_region:
+                self.by_region[name] = RegionTours(
                     mirror, self._planner, self._parts.clock, self.scheduler.backlog, self._wake
                 )
-            elif self.rosters[name].notice_changes():
+            elif self.by_region[name].notice_changes():
                 self.scheduler.changed_regions[name] = None
         for shard, tour in loaded:
-            self.rosters[split_key(tour.key)[0]].admit(shard, tour, changed[shard][tour.key])
+            self.by_region[split_key(tour.key)[0]].admit(shard, tour, changed[shard][tour.key])
         ended: dict[Shard, dict[str, float | None]] = defaultdict(dict)  # while their news was being read
         for key, (tour, own) in news.items():
             if tour.is_void:
                 ended[tour.shard][key] = changed[tour.shard][key]
             else:
-                self.rosters[tour.region].update(tour, own, changed[tour.shard][key])
+                self.by_region[tour.region].update(tour, own, changed[tour.shard][key])
         if ended:
             await self.catch_up(ended, ())
 
     def hand_over(self, shards: Collection[Shard]) -> None:
-        for roster in self.rosters.values():
-            roster.hand_over(shards)
+        for region_tours in self.by_region.values():
+            region_tours.hand_over(shards)
         self._unread = OrderedDict(entry for entry in self._unread.items() if entry[1][0] not in shards)
 
     def forget_all(self) -> None:
-        for roster in self.rosters.values():
-            roster.hand_over({tour.shard for tour in roster.tours.values()})
-        self.rosters.clear()
+        for region_tours in self.by_region.values():
+            region_tours.hand_over({tour.shard for tour in region_tours.tours.values()})
+        self.by_region.clear()
         self._unread.clear()
 
     async def expire(self) -> None:
         expired: dict[Shard, list[str]] = defaultdict(list)
-        for name, roster in list(self.rosters.items()):
-            for shard, key in roster.tidy():
+        for name, region_tours in list(self.by_region.items()):
+            for shard, key in region_tours.tidy():
                 expired[shard].append(key)
-            if not (roster.tours or roster.ended):
-                del self.rosters[name]
+            if not (region_tours.tours or region_tours.ended):
+                del self.by_region[name]
         for shard, keys in expired.items():
             await self._endings.expire(shard, [key for key in keys if key not in self._unread])
 
@@ -130,9 +131,9 @@ class Regions:
             tour.key: (tour, news)
             for (shard, tours), reply in zip(asked, await reads.execute() if asked else (), strict=True)
             for tour, news in zip(tours, shard.read_news([it.key for it in tours], reply), strict=True)
-            if not news.is_erased and news.revision <= tour.revision
+            if not news.is_erased and news.revision <= tour.memory.revision
         }
 
     def _held(self, key: str) -> Tour | None:
-        roster = self.rosters.get(split_key(key)[0])
-        return roster.tours.get(key) if roster else None
+        region_tours = self.by_region.get(split_key(key)[0])
+        return region_tours.tours.get(key) if region_tours else None

@@ -14,11 +14,11 @@ from ....planner.live.effort import Effort
 from .. import metrics
 from .backlog import Backlog
 from .lanes import LANES, LIGHT, MOST_URGENT, SHARES, Lane, Queue
-from .region_tours import Outcome, Roster
+from .region_tours import Outcome, RegionTours
 from .tour import Tour
 
 _FEW = 30  # tours; with more than these waiting, all are repaired before any is searched
-_FULLY_POLISHED = 500  # tours; with more waiting for polish, each gets a shorter search
+_FULLY_SEARCHED = 500  # tours; with more waiting for a search, each gets a shorter search
 _BRIEF = 0.15  # the shortest search, as a share of a whole one
 _MOST_UNDELIVERED = 500
 _MOST_REPAIRED, _MOST_SEARCHED, _MOST_FOLLOWED = 64, 12, 400  # tours in a slice
@@ -29,7 +29,7 @@ _SWITCH_SECONDS = 0.001  # at Python's 5 ms, a busy thread slows each of the eve
 class _Slice:
     lane: Lane
     queue: Queue
-    roster: Roster
+    region_tours: RegionTours
     size: int
     began: float = field(default_factory=time.monotonic)
     is_called_off: bool = False
@@ -43,10 +43,10 @@ class Scheduler:
     """All of it runs in the event loop, so nothing is locked."""
 
     def __init__(
-        self, backlog: Backlog, rosters: Mapping[str, Roster], on_outcome: Callable[[], None]
+        self, backlog: Backlog, by_region: Mapping[str, RegionTours], on_outcome: Callable[[], None]
     ) -> None:
-        self.backlog, self._rosters, self._on_outcome = backlog, rosters, on_outcome
-        self.is_paused, self._is_giving_way, self._has_just_swept = True, False, False
+        self.backlog, self._by_region, self._on_outcome = backlog, by_region, on_outcome
+        self.is_paused, self._is_giving_way, self._has_just_screened = True, False, False
         self.changed_regions: dict[str, None] = {}  # whose plans are to be screened, in order
         self._outcomes: list[Outcome] = []
         self._running: list[_Slice] = []
@@ -61,7 +61,7 @@ class Scheduler:
             metrics.WAITING.labels(queue.value).set(sum(line.size for line in lines))
             metrics.LONGEST_WAIT.labels(queue.value).set(max(line.longest_wait() for line in lines))
         under_way = sum(it.size for it in self._running) + len(self._outcomes) + len(self.changed_regions)
-        under_way += sum(roster.put_off for roster in self._rosters.values())
+        under_way += sum(region_tours.put_off for region_tours in self._by_region.values())
         metrics.WAITING.labels("under_way").set(under_way)
 
     @contextmanager
@@ -79,7 +79,7 @@ class Scheduler:
             raise self._fault
         outcomes, self._outcomes = [it for it in self._outcomes if not it.tour.is_void], []
         for outcome in outcomes:
-            self._rosters[outcome.tour.region].release(outcome.tour)
+            self._by_region[outcome.tour.region].release(outcome.tour)
         self.start_slices()
         return outcomes
 
@@ -89,7 +89,7 @@ class Scheduler:
         if self.is_paused or len(self._outcomes) >= _MOST_UNDELIVERED:
             return
         for lane in LANES:
-            self._call_off_polish(lane)
+            self._call_off_searches(lane)
             while self._has_room(lane) and self._start_slice(lane):
                 pass
         if soonest := min((it.overdue_in for it in self._running if 0 < it.overdue_in < 60), default=0):
@@ -100,62 +100,72 @@ class Scheduler:
         return len(own) < lane.threads and all(it.overdue_in <= 0 for it in own)
 
     def _is_pressed(self, lane: Lane) -> bool:
-        """Whether polish in this lane would keep something urgent waiting."""
+        """Whether a search in this lane would keep something urgent waiting."""
         if lane is LIGHT:
             return bool(self.changed_regions or self.backlog.urgent(LIGHT))
         return bool(self.backlog.urgent(lane)) or self.backlog.urgent(LIGHT) > _FEW
 
-    def _call_off_polish(self, lane: Lane) -> None:
+    def _call_off_searches(self, lane: Lane) -> None:
         for it in self._running:
             if it.lane is lane and it.queue is Queue.IMPROVABLE and (lane is not LIGHT or it.overdue_in <= 0):
                 it.is_called_off |= self._is_pressed(lane)
 
     def _start_slice(self, lane: Lane) -> bool:
         """Says whether there was any work."""
-        running = [it.roster.mirror.state.id for it in self._running if it.lane is lane]
+        running = [it.region_tours.mirror.state.id for it in self._running if it.lane is lane]
         avoided = {region for region in running if running.count(region) > 1}  # a slow one leaves a thread
         queue = self.backlog.next_queue(lane, MOST_URGENT if self._is_giving_way else SHARES, avoided)
-        if lane is LIGHT and self._start_sweep(queue, avoided):
+        if lane is LIGHT and self._start_screening(queue, avoided):
             return True
         if queue is None and (running or self._is_giving_way or self._is_pressed(lane)):
             return False
         queue = queue or Queue.IMPROVABLE
         if (region := self.backlog.lines[lane.name][queue].next_region(avoided)) is None:
             return False
-        share = self._share(lane, queue)
+        region_tours = self._by_region[region]
+        share = min(self._share(lane, queue), region_tours.effort)
         most = _MOST_FOLLOWED if queue is Queue.UNSCREENED else _MOST_SEARCHED if share else _MOST_REPAIRED
-        if taken := self.backlog.take(lane, queue, region, most if lane is LIGHT else 1):
-            self._start_looks(_Slice(lane, queue, self._rosters[region], len(taken)), taken, share)
+        taken = self.backlog.take(lane, queue, region, most if lane is LIGHT else 1)
+        if taken := [entry for entry in taken if not region_tours.puts_off(entry[0])]:
+            self._start_tasks(_Slice(lane, queue, region_tours, len(taken)), taken, share)
         return True
 
     def _share(self, lane: Lane, queue: Queue) -> float:
         """Of a whole search. A heavy tour is always repaired first, so that its visitor need not wait."""
         waiting = self.backlog.lines[lane.name][queue].size
         if queue is Queue.IMPROVABLE:
-            return min(1, max(_BRIEF, _FULLY_POLISHED / waiting))
+            return min(1, max(_BRIEF, _FULLY_SEARCHED / waiting))
         if lane is not LIGHT or waiting > _FEW:
             return 0
         return 1 if self.backlog.urgent(lane) <= _FEW else _BRIEF
 
-    def _start_sweep(self, rival: Queue | None, avoided: set[str]) -> bool:
-        """Screens all plans of a region that has changed. Sweeps take turns with the queues."""
-        has_just_swept, self._has_just_swept = self._has_just_swept, False
-        if rival and has_just_swept:
+    def _start_screening(self, rival: Queue | None, avoided: set[str]) -> bool:
+        """Screens all plans of a region that has changed. Screenings take turns with the queues."""
+        has_just_screened, self._has_just_screened = self._has_just_screened, False
+        if rival and has_just_screened:
             return False
         for region in list(self.changed_regions):
-            if (roster := self._rosters.get(region)) is None:
+            if (region_tours := self._by_region.get(region)) is None:
                 del self.changed_regions[region]
-            elif region not in avoided and (roster.is_rested or not rival):
+            elif region not in avoided and (region_tours.is_rested or not rival):
                 del self.changed_regions[region]
-                tours, self._has_just_swept = list(roster.tours.values()), True
-                work = partial(roster.view().sweep, [it.track for it in tours], [it.told for it in tours])
-                self._run(_Slice(LIGHT, Queue.UNSCREENED, roster, 1), work, roster.begin_sweep(tours))
+                tours, self._has_just_screened = list(region_tours.tours.values()), True
+                work = partial(region_tours.view().screen, [tour.memory for tour in tours])
+                self._run(
+                    _Slice(LIGHT, Queue.UNSCREENED, region_tours, 1),
+                    work,
+                    region_tours.begin_screening(tours),
+                )
                 return True
         return False
 
-    def _start_looks(self, part: _Slice, taken: list[tuple[Tour, float]], share: float) -> None:
-        roster, view, is_screened = part.roster, part.roster.view(), part.queue is Queue.UNSCREENED
-        tasks = [roster.lend(tour, view) for tour, _ in taken]
+    def _start_tasks(self, part: _Slice, taken: list[tuple[Tour, float]], share: float) -> None:
+        region_tours, view, is_screened = (
+            part.region_tours,
+            part.region_tours.view(),
+            part.queue is Queue.UNSCREENED,
+        )
+        tasks = [region_tours.lend(tour, view) for tour, _ in taken]
         effort = Effort(share, lambda: part.is_called_off)
 
         def finish(results: list[Any]) -> None:
@@ -164,10 +174,12 @@ class Scheduler:
                 if tour.is_void:
                     continue
                 if is_screened:
-                    roster.take_verdict(tour, view, *result)
+                    region_tours.take_verdict(tour, view, *result)
                     continue
-                is_polished = not part.is_called_off and (share == 1 or part.queue is Queue.IMPROVABLE)
-                if outcome := roster.take_look(tour, task, view, result, is_polished):
+                is_searched = not part.is_called_off and (
+                    share == region_tours.effort or part.queue is Queue.IMPROVABLE
+                )
+                if outcome := region_tours.take_result(tour, task, view, result, is_searched):
                     self._outcomes.append(outcome)
             left = [entry for entry in taken[len(results) :] if not entry[0].is_void]
             self.backlog.put_back(left, part.queue)

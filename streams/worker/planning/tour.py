@@ -1,48 +1,63 @@
 """A live tour as a worker holds it. Redis has the truth, so all of this is a cache."""
 
 import math
+import sys
 
-from ....models.events.limits import MAX_DAYS_PER_TOUR
-from ....models.events.subjects import KEPT_AFTER_END, expiry
+from ....models.events.subjects import KEPT_AFTER_END, tour_expiry
 from ....models.region.state import TourState
-from ....models.times import DAY
-from ....planner.live.plan_rows import Track
-from ....planner.tour.record import recall
+from ....planner.tour_planner import TourMemory
 from ...layout import split_key
-from ..store.plan_store import Loaded, Shard
+from ..store.plan_store import Shard
 from .lanes import Lane, Queue, lane_for
 
 
 class Tour:
-    """Only the event loop writes to it. `state`, `told` and `track` are replaced, and never changed."""
+    """Only the event loop writes to it. `state` and `memory` are replaced, and never changed."""
 
-    def __init__(self, shard: Shard, loaded: Loaded) -> None:
-        self.shard, self.key, self.floor, self.state = shard, loaded.key, loaded.floor, loaded.tour.state
-        self.region = split_key(loaded.key)[0]
-        self.told = loaded.tour.itinerary and recall(loaded.tour.itinerary)
-        self.track: Track | None = None
+    __slots__ = (
+        "deferred",
+        "digest",
+        "has_failed",
+        "has_moved",
+        "is_busy",
+        "is_closed",
+        "is_void",
+        "key",
+        "lane",
+        "memory",
+        "queue",
+        "region",
+        "review",
+        "seconds",
+        "shard",
+        "since",
+        "state",
+    )
+
+    def __init__(self, shard: Shard, key: str, state: TourState, memory: TourMemory, is_closed: bool) -> None:
+        self.shard, self.key, self.state, self.memory = shard, key, state, memory
+        self.region = sys.intern(split_key(key)[0])
+        self.is_closed = is_closed  # its last plan says that it is finished or cancelled
         self.digest: bytes | None = None  # of its stored events, but for the position
         self.review = math.inf
         self.since: float | None = None  # when Kafka got the first event that the plan has not seen
         self.seconds = 0.0  # that its last repair took
         self.lane: Lane = lane_for(self.state.wishes, self.seconds)
-        self.queue: Queue | None = None  # it may wait for polish as well
+        self.queue: Queue | None = None  # it may wait in `IMPROVABLE` as well
         self.deferred: tuple[Queue, ...] = ()  # the queues that it joins once it is no longer busy
-        self.has_moved = False  # since its track was made
+        self.has_moved = False  # since its plan was last screened
         self.is_busy = False  # in a thread, or its new plan is not on its way to Redis yet
         self.is_void = False  # erased or handed over, so that no plan of it may be stored
         self.has_failed = False
 
     @property
-    def revision(self) -> int:
-        return self.told.revision if self.told else self.floor
+    def has_plan(self) -> bool:
+        return self.memory.packed is not None
 
     def expiry(self) -> float:
-        if self.state.wishes:
-            return expiry(self.state.wishes) or 0
-        # Progress may come before its tour, so it is kept for as long as a tour can last.
-        seen = [report.time + MAX_DAYS_PER_TOUR * DAY for report in self.state.reports.values()]
-        return max([*seen, self.told.plan.finish if self.told else 0]) + KEPT_AFTER_END
+        record = None if self.state.wishes else self.memory.record
+        ended = record.plan.finish + KEPT_AFTER_END if record else 0
+        return max(ended, tour_expiry(self.state.wishes, self.state.reports.values()))
 
     def has_acted(self, state: TourState) -> bool:
         """Whether a later state holds more news than a position."""

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
+from ....models.events.subjects import ERASURE_MEMORY
 from ...database import Database, script
 from ...layout import StoredTour, split_key, unpack_tour
 from ..faults import Fenced
@@ -15,13 +16,13 @@ from .tour_updates import TourNews
 _PAGE = 500
 _CHANGES_AT_ONCE = 250  # of each shard, so that no turn is long
 _FILTER_BITS = 1 << 20
-_ERASURE_SECONDS = 90 * 86_400  # for which one is remembered: as long as the tours topic keeps what it erased
 
 
-class Plan(NamedTuple):
+class StoredPlan(NamedTuple):
     key: str
     revision: int
-    json: bytes | None  # None for a tombstone
+    json: bytes | None  # the itinerary; None for a tombstone
+    record: bytes = b""  # the planner's, where the plan is to be stored
 
 
 class Loaded(NamedTuple):
@@ -71,7 +72,7 @@ class Shard:
             reads.hgetall(self._tour(key))
         found = list(zip(keys, await reads.execute(), strict=True))
         tours = {key: unpack_tour(split_key(key)[1], fields) for key, fields in found if fields}
-        floors = await self._floors([key for key, tour in tours.items() if tour.itinerary is None])
+        floors = await self._floors([key for key, tour in tours.items() if tour.plan is None])
         floors |= {
             key: int(fields[b"revision"])
             for key, fields in found
@@ -79,18 +80,18 @@ class Shard:
         }
         return [Loaded(key, tour, floors.get(key, 0)) for key, tour in tours.items()]
 
-    async def stored_plans(self, keys: Sequence[str]) -> list[Plan]:
+    async def stored_plans(self, keys: Sequence[str]) -> list[StoredPlan]:
         reads = self._redis.pipeline(transaction=False)
         for key in keys:
             reads.hmget(self._tour(key), "revision", "plan")
         found = list(zip(keys, await reads.execute(), strict=True))
         if gone := [key for key, (revision, _) in found if not revision]:
             await self._redis.srem(self._own.outbox, *gone)
-        return [Plan(key, int(revision), plan) for key, (revision, plan) in found if revision]
+        return [StoredPlan(key, int(revision), plan) for key, (revision, plan) in found if revision]
 
-    async def restore(self, plans: Sequence[Plan]) -> None:
+    async def restore(self, plans: Sequence[StoredPlan]) -> None:
         keys = self._own.head, self._own.tours, self._own.outbox, *(self._tour(plan.key) for plan in plans)
-        arguments = chain(*((key, revision, json or b"") for key, revision, json in plans))
+        arguments = chain(*((key, revision, json or b"") for key, revision, json, _ in plans))
         writes = self._redis.pipeline(transaction=False)
         writes.eval(script("restore_plans"), len(keys), *keys, *arguments)
         await self._write_counted(writes)
@@ -98,18 +99,20 @@ class Shard:
     async def publish_again(self, keys: Sequence[str]) -> None:
         await self._redis.eval(script("publish_again"), 2, self._own.head, self._own.outbox, *keys)
 
-    async def bury(self, erasures: Mapping[str, bytes]) -> list[Plan]:
+    async def bury(self, erasures: Mapping[str, bytes]) -> list[StoredPlan]:
         """Deletes the tours' plans, and gives their tombstones. An empty erasure stands for an expiry."""
         if not erasures:
             return []
         writes = self._redis.pipeline(transaction=False)
         for key, erasure in erasures.items():
             keys = self._own.head, self._own.tours, self._own.outbox, self._tour(key)
-            writes.eval(script("bury_plan"), 4, *keys, self._owner, key, erasure, _ERASURE_SECONDS)
+            writes.eval(script("bury_plan"), 4, *keys, self._owner, key, erasure, int(ERASURE_MEMORY))
         if None in (revisions := await self._write_counted(writes)):
             raise Fenced("another worker has taken a shard over")
         return [
-            Plan(key, revision, None) for key, revision in zip(erasures, revisions, strict=True) if revision
+            StoredPlan(key, revision, None)
+            for key, revision in zip(erasures, revisions, strict=True)
+            if revision
         ]
 
     def note_published(self, first: int, end: int) -> None:
@@ -154,12 +157,12 @@ class Shard:
     def read_news(self, keys: Sequence[str], reply: Sequence[bytes]) -> list[TourNews]:
         return [TourNews.read(key, text) for key, text in zip(keys, reply, strict=True)]
 
-    def save(self, writes: Any, plans: Sequence[Plan]) -> None:
+    def save(self, writes: Any, plans: Sequence[StoredPlan]) -> None:
         self._writes += 1
         keys = self._own.head, self._own.outbox, *(self._tour(plan.key) for plan in plans)
         writes.eval(script("save_plans"), len(keys), *keys, self._owner, self._writes, *chain(*plans))
 
-    def confirm(self, writes: Any, plans: Sequence[Plan]) -> None:
+    def confirm(self, writes: Any, plans: Sequence[StoredPlan]) -> None:
         """For plans that `note_published` has been told of."""
         last = fingerprint(plans[-1].key.encode(), plans[-1].json)
         arguments = self._owner, self._writes, self.position, last, *(plan.key for plan in plans)

@@ -35,5 +35,5 @@ class TourNews(NamedTuple):
         for packed in filter(None, events):
             state.apply(cast(VisitorEvent, unpack(packed)))
         if state.wishes == held.wishes:
-            state.wishes, state.memo = held.wishes, held.memo
+            state.wishes = held.wishes  # the same object, so that the tour is not compiled again
         return state
