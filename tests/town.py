@@ -24,6 +24,14 @@ def planned(plan):
     return [stop["poi"] for stop in plan["stops"] if stop["state"] == "planned"]
 
 
+def behind(plan):
+    return [stop for stop in plan["stops"] if stop["state"] != "planned"]
+
+
+def unmet(plan):
+    return {(wish["wish"], wish["subject"]) for wish in plan["unmet"]}
+
+
 def stop_at(plan, poi):
     return next(stop for stop in plan["stops"] if stop["poi"] == poi)
 
@@ -69,6 +77,9 @@ class Events:
         place = {"poi": where} if isinstance(where, str) else spot(where)
         return self.send("progress", time, tour=tour, action=action, **place)
 
+    def erase(self, time, tour="t"):
+        return self.send("erase", time, tour=tour)
+
     def status(self, time, poi, status, **fields):
         return self.send("availability", time, poi=poi, status=status, **fields)
 
@@ -87,12 +98,18 @@ class Town(Events):
 
     def __init__(self, settings=None, **fields):
         self.replanner, self.latest = Replanner(PlannerSettings(**settings or {})), None
+        self.plans = {}  # each tour's latest
         super().__init__(self.replanner.apply, **fields)
+
+    def send(self, kind, time=None, **fields):
+        if kind == "erase":
+            self.plans.pop(fields.get("tour"), None)
+        return super().send(kind, time, **fields)
 
     def replan(self, now=None):
         """The new revision, or None."""
         plans = [plan.to_dict() for plan in self.replanner.replan(now and self.at(now))]
         for plan in plans:
-            check_itinerary(self.events, plan, self.latest)
-            self.latest = plan
+            check_itinerary(self.events, plan, self.plans.get(plan["tour"]))
+            self.latest = self.plans[plan["tour"]] = plan
         return plans[-1] if plans else None

@@ -1,7 +1,6 @@
 """Random days, each of whose itineraries must pass the independent checker."""
 
 import copy
-import os
 from collections import Counter
 from typing import get_args
 
@@ -9,11 +8,9 @@ import pytest
 from checker import check_itinerary
 from random_days import RandomDay, time_of
 from town import Town
+from whole_days import HAS_EFFORT, QUICK, noting, seeds
 
 from retour.models.itinerary import ChangeReason, Reason
-
-DAYS = int(os.environ.get("RETOUR_TEST_DAYS", 120))
-QUICK = {"iterations": 30, "first_plan_iterations": 100}
 
 
 def play(seed, settings=QUICK):
@@ -40,15 +37,13 @@ def features_of(plan):
     return [name for name, is_there in found.items() if is_there]
 
 
-def test_every_itinerary_is_feasible_and_every_reason_true():
+@pytest.mark.parametrize("settings", [{}, {"effort": 0}] if HAS_EFFORT else [{}], ids=str)
+def test_every_itinerary_is_feasible_and_every_reason_true(settings):
     left_out, changed, statuses = Counter(), Counter(), Counter()
     unmet, seen = Counter(), Counter()
-    for seed in range(DAYS):
-        try:
-            _, plans = play(seed)
-        except Exception as fault:
-            fault.add_note(f"seed {seed}")
-            raise
+    for seed in seeds(120):
+        with noting(f"seed {seed}"):
+            _, plans = play(seed, QUICK | settings)
         statuses.update(plan["status"] for plan in plans)
         left_out.update(entry["reason"] for plan in plans for entry in plan["unplanned"])
         changed.update(change["reason"] for plan in plans for change in plan["changes"])
