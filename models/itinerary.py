@@ -39,7 +39,7 @@ class Leg(Struct, kw_only=True, frozen=True, gc=False, omit_defaults=True):
     geometry: LineString | None = None
 
 
-class Stop(Struct, kw_only=True, frozen=True, gc=False):
+class Stop(Struct, frozen=True, gc=False):
     """A visit. `arrive` is at the entrance, `start` follows any wait, and `leave` ends the visit.
 
     Spare time, before an opening, a show or a reservation, lies ahead of the leg and not in the wait.
@@ -102,7 +102,7 @@ class Day(Struct, kw_only=True, frozen=True, gc=False):
     legs: tuple[Leg, ...] = ()
 
 
-class Change(Struct, kw_only=True, frozen=True, gc=False):
+class Change(Struct, frozen=True, gc=False):
     """A difference from the previous revision."""
 
     kind: Literal["added", "removed", "moved", "retimed"]

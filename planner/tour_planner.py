@@ -139,6 +139,26 @@ class TourPlanner:
         # compile/: what is left, as a problem.
         progress, make_travel = _travel_for(progress)
         tour = TourProblem(_compiled(progress, memory.compiled, effort), progress, self._kernel_settings)
+        try:
+            return (yield from self._revise(tour, make_travel, memory, last, effort))
+        finally:
+            tour.close()
+
+    def _revise(
+        self,
+        tour: TourProblem,
+        make_travel: Callable[[TourProblem], Travel],
+        memory: TourMemory,
+        last: TourRecord | None,
+        effort: Effort,
+    ) -> Steps[ReplanResult]:
+        progress, wishes, snapshot, settings = (
+            tour.progress,
+            tour.progress.wishes,
+            tour.progress.snapshot,
+            self.settings,
+        )
+        told, now = progress.last, snapshot.now
         yield tour, BUILD
         travel = make_travel(tour)
         kept, is_whole = kept_route(tour) if told else (None, False)

@@ -32,6 +32,8 @@ def build(t: TourWorkspace) -> None:
             for column in range(first, last + 1):
                 total += tables.chance[row, column]
             s.chance[node] = total / (last + 1 - first)
+            t.visits_left += option["barred_by"] < 0
+            t.live_visits += option["barred_by"] < 0 and tables.is_read[row]
     s.first_window[size] = count
     _rank(t)
     haste = _haste(t)
@@ -95,6 +97,9 @@ def _fade(t: TourWorkspace, discount: float, columns: int) -> None:
     """
     s, tables, day = t.search, t.tables, 0
     risk = t.settings.late_risk * tables.live_share**2
+    for node in range(len(s.prize)):
+        for column in range(columns, s.worth.shape[1] if s.row[node] >= 0 else 0):
+            s.worth[s.row[node], column] = 0.0
     for column in range(columns):
         minutes = column * tables.slot
         while day + 1 < len(t.departs) and t.departs[day + 1] <= minutes + tables.slot:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from msgspec import Struct
 
 from ...models.events.visitor import TourEvent
@@ -18,6 +19,7 @@ class CompiledTour(Struct, frozen=True, eq=False, gc=False):
     table: OptionTable
     poi_count: int  # rows 1 to this are the first visits to the shortlist's POIs, in the catalog's order
     active: Sequence[Wish]  # the kinds of wish that this tour has
+    limits_waits: bool  # some option has a `max_wait`
 
     @property
     def wishes(self) -> ResolvedWishes:
@@ -44,4 +46,4 @@ def compile_tour(wishes: ResolvedWishes, pois: list[int]) -> CompiledTour:
     table.add(blank_rows(len(pois), poi=pois, minutes=wishes.catalog.visit[pois]))
     for wish in active:
         wish.compile(table)
-    return CompiledTour(table, len(pois), active)
+    return CompiledTour(table, len(pois), active, bool(np.isfinite(table.rows["max_wait"]).any()))

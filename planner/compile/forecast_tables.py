@@ -13,7 +13,7 @@ from ...models.arrays import Flags, Floats, Ints, Singles
 from ...models.events.visitor import TourEvent
 from ...models.region.forecast.access import Opening
 from ...models.region.forecast.tables import Forecast
-from ...models.region.snapshot import RegionSnapshot
+from ...models.region.snapshot import SHARED_UP_TO, RegionSnapshot
 from ...models.times import MINUTE
 from ..search.structs import FloatTable, Struct
 
@@ -38,6 +38,7 @@ class ForecastTables(Struct):
     longest_wait: Floats
     visit: Floats
     is_shut: Flags  # reported closed or down now
+    is_read: Flags  # its queue is live
     first_opening: Ints  # by row times `OPENING_LISTS`, plus the list
     openings: FloatTable
     first_show: Ints
@@ -56,8 +57,9 @@ def shut_pois(tables: ForecastTables) -> tuple[str, ...]:
 def forecast_tables(
     snapshot: RegionSnapshot, event: TourEvent, numbers: Sequence[int], begin: float, end: float
 ) -> tuple[Forecast, ForecastTables]:
-    """For at least these POIs between two times, with the tour's own `lines` and `hours`."""
-    forecast = snapshot.forecast(numbers, begin, end)[0]
+    """For at least these POIs (-1 is none) between two times, with the tour's own `lines` and `hours`."""
+    is_shared = len(snapshot.catalog.pois) <= SHARED_UP_TO
+    forecast = snapshot.forecast(() if is_shared else sorted(set(numbers) - {-1}), begin, end)[0]
     if event.lines or event.hours:
         forecast = forecast.seen_with(event.lines, event.hours)
     if (tables := _made.get(forecast)) is None:
@@ -75,6 +77,7 @@ def _tables(snapshot: RegionSnapshot, forecast: Forecast) -> ForecastTables:
     tables.running, tables.fair = forecast.running, forecast.fair
     tables.longest_wait, tables.visit = forecast.wait.max(axis=1, initial=0), catalog.visit[numbers]
     tables.is_shut = np.array([snapshot.is_reported_shut(poi.poi) for poi in forecast.pois], bool)
+    tables.is_read = snapshot.queues.is_read[numbers]
     tables.__dict__["shut_pois"] = tuple(compress([poi.poi for poi in forecast.pois], tables.is_shut))
 
     lists = [

@@ -25,7 +25,8 @@ def spots_of(progress: TourProgress, table: OptionTable, first: int = 0) -> list
 def legs_of(progress: TourProgress, table: OptionTable, on_foot: bool) -> Legs:
     """A night is entered at one day's end, and left from the next one's start."""
     wishes, days, size = progress.wishes, progress.days, len(table.rows)
-    visits = int((table.rows["kind"][1:] != VISIT).argmax())  # the network is quickest with POIs in a row
+    visits = table.rows["kind"].tolist().count(VISIT)
+    visits = visits if size == visits + 1 + len(days) else int((table.rows["kind"][1:] != VISIT).argmax())
     others = spots_of(progress, table, visits + 1) + [day.start for day in days[1:]]
     numbers = table.rows["poi"][1 : visits + 1].astype(np.int64)
     legs = wishes.catalog.network.legs(progress.spot, numbers, others, wishes.event.speed_kmh, on_foot)

@@ -13,7 +13,7 @@ def kept_route(tour: TourProblem) -> tuple[list[int], bool]:
     index, barred = progress.wishes.catalog.index, tour.options["barred_by"].tolist()
     stops = [stop for stop in progress.to_come if not stop.is_inside]
     if tour.first_night == compiled.poi_count + 1:  # each POI has one option, and there are no others
-        row_of = {number: row for row, number in enumerate(compiled.pois, 1) if barred[row] < 0}
+        row_of = {number: row for row, number in enumerate(tour.pois) if barred[row] < 0 and number >= 0}
         nodes = [row_of.pop(index.get(stop.poi, -1), 0) if stop.break_name is None else 0 for stop in stops]
     else:
         nodes = _options_for(tour, stops)

@@ -14,6 +14,8 @@ from .options import OPTION
 PUBLISHED = np.dtype([(name, "f8") for name in ("arrive", "start", "leave", "chance", "leg", "board_by")])
 
 KEPT, CANDIDATE, CHOSEN, CAUSE, DETAIL, LIMIT, INT_ROWS = range(7)  # rows of a tour's table of whole numbers
+SAMPLES = 100  # of the day, for its odds
+STOP_COLUMNS = 12
 
 
 class KernelSettings(Struct):
@@ -40,10 +42,13 @@ class TourWorkspace(Struct):
     tables: ForecastTables
     settings: KernelSettings
     options: Annotated[np.ndarray, OPTION]
+    leg_minutes: FloatTable  # of whole legs, where `search.travel` has what is left of the one under way
+    km_a_minute: float
     departs: Floats  # this and the next three are by day
     deadlines: Floats
     there: FloatTable  # the least travel from the day's start to each node
     back: FloatTable  # and from there to its end
+    is_reach_given: bool  # otherwise those two are the direct legs
     forgoes_rides: bool  # the budget does not run to the rides that those two take
     daytime: float  # of the remaining days together, from their beginnings
     longest_day: float
@@ -62,11 +67,14 @@ class TourWorkspace(Struct):
 
     # Results.
     is_calm: bool  # stops that have lost their place have no prize
+    visits_left: int  # the options that are visits, and not barred
+    live_visits: int  # those of them whose queues are live
     margin: float  # by which today had to end sooner to be likely enough to end on time
     on_time: float
     overruns: Floats  # by sample: the minutes by which today's end is missed
     places: Ints  # by sample
-    times: FloatTable  # by position: the columns of `follow`, then the stop's chance
+    times: FloatTable  # by position, as `follow` gives them
+    stops: IntTable  # the chosen route as live/stops.py reads it
     cause: Ints  # this and the next two are explained in explain/causes.py
     detail: Ints
     limit: Ints

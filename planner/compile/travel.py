@@ -39,9 +39,12 @@ class Travel:
         return {}
 
     def find_reach(self) -> None:
-        """Fills in the least travel from each day's start to each node, and from there to the day's end."""
+        """Fills in the least travel from each day's start to each node and back, if it is not direct."""
         tour = self.tour
-        is_walked = tour.workspace.forgoes_rides = tour.legs is not tour.quickest and not self.has_timetable
+        is_walked = tour.legs is not tour.quickest and not self.has_timetable
+        if not (is_walked or tour.late_days or tour.progress.wishes.catalog.network.has_given_legs):
+            return
+        tour.workspace.is_reach_given, tour.workspace.forgoes_rides = True, is_walked
         for day, (start, end) in enumerate(zip(*bare_legs(tour.size, len(tour.departs)), strict=True)):
             travel = (
                 tour.legs.minutes
@@ -50,7 +53,7 @@ class Travel:
                 if is_walked
                 else tour.travel
             )
-            there, back = tour.reach[:, day]
+            there, back = tour.buffers.reach[:, day]
             there[:], back[:] = travel[start], travel[:, end]
             if tour.progress.wishes.catalog.network.has_given_legs:
                 visits = slice(1, int((tour.options["kind"][1:] != VISIT).argmax()) + 1)

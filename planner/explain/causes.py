@@ -52,6 +52,10 @@ def find_causes(t: TourWorkspace) -> None:
             NO_WISH,
             -1,
         )
+    for day in range(0 if t.is_reach_given else len(t.deadlines)):
+        end = len(s.prize) - len(t.deadlines) + day
+        for node in range(len(s.prize)):
+            t.there[day, node], t.back[day, node] = s.travel[end - 1 if day else 0, node], s.travel[node, end]
     prepare(s)
     s.uncertain = False  # only whether a stop fits matters here
     for i in range(t.chosen_length):

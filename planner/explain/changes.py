@@ -1,7 +1,7 @@
 """Lists what has changed between two revisions, and says why."""
 
 from bisect import bisect_left
-from typing import Literal
+from itertools import count
 
 from ...models.itinerary import Change, ChangeReason
 from ...models.language.voice import template
@@ -50,32 +50,25 @@ class Changes:
 
     def __init__(self, last: TourRecord, words: Reasons, tour: TourProblem | None) -> None:
         self._last, self._words, self._tour, self._progress = last, words, tour, words.progress
+        self._row_of = tour.tables.row_of.item if tour else lambda _: -1
         self._has_wishes = is_later(words.progress.wishes.event.time, last.plan.wishes_time)
         self._has_progress = is_later(words.progress.progress_time, last.plan.progress_time)
 
     def between(self, old: dict[VisitKey, Stop], new: dict[VisitKey, Stop]) -> list[Change]:
         """Removed visits first, then the others in their new order."""
-        changes = [
-            self._change("removed", visit, self._removed(visit))
-            for key, visit in old.items()
-            if key not in new
-        ]
-        place = {key: position for position, key in enumerate(old)}
+        changes = [Change("removed", it.poi, *self._removed(it)) for key, it in old.items() if key not in new]
+        place = dict(zip(old, count(), strict=False))
         in_order = _longest_rise(
             [place[key] for key, it in new.items() if it.state == "planned" and key in place]
         )
         for key, visit in new.items():
             if (was := old.get(key)) is None:
-                changes.append(self._change("added", visit, self._added(visit)))
+                changes.append(Change("added", visit.poi, *self._added(visit)))
             elif visit.state == "planned" and place[key] not in in_order:
-                changes.append(self._change("moved", visit, self._moved(was, visit)))
+                changes.append(Change("moved", visit.poi, *self._moved(was, visit)))
             elif visit.state == "planned" and abs(visit.start - was.start) >= _RETIMED:
-                changes.append(self._change("retimed", visit, self._retimed(was, visit)))
+                changes.append(Change("retimed", visit.poi, *self._retimed(was, visit)))
         return changes
-
-    @staticmethod
-    def _change(kind: Literal["added", "removed", "moved", "retimed"], visit: Stop, said: _Said) -> Change:
-        return Change(kind=kind, poi=visit.poi, reason=said[0], message=said[1])
 
     def say(self, text: str, visit: Stop, was: Stop | None = None, weather: str = "") -> str:
         """Fills in the stop's name and its start."""
@@ -149,11 +142,7 @@ class Changes:
     def _wait_now_expected(self, visit: Stop, number: int) -> float:
         """In a large region, any forecast but the tour's own would have to be made first."""
         tour, time = self._tour, max(self._progress.snapshot.now, visit.arrive)
-        if (
-            tour
-            and (row := tour.tables.row_of.item(number)) >= 0
-            and tour.origin <= time <= tour.forecast.end
-        ):
+        if tour and tour.origin <= time <= tour.forecast.end and (row := self._row_of(number)) >= 0:
             return tour.forecast.wait_at(row, time)
         return self._progress.snapshot.wait_at(number, time)
 

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from datetime import datetime
-from functools import partial
+from datetime import datetime, tzinfo
+from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
 from msgspec.structs import asdict
@@ -18,6 +18,7 @@ from .reasons import Reasons
 from .streets import street_warnings
 from .warnings import hours_warnings, walk_warnings
 
+_HOUR = 3600
 _DRAWN = 60  # stops either side of the next whose legs have shapes: an itinerary has to stay small
 
 Local = Callable[[int], datetime]
@@ -36,17 +37,9 @@ def itinerary_of(
     local, ahead = _local_times(plan, snapshot.zone), plan.stops[behind:]
     expected = sum([stop.score for stop in progress.past]) + sum([it.score * it.probability for it in ahead])
     cost = sum([stop.price + stop.leg.fare for stop in plan.stops]) + sum([day.leg.fare for day in plan.days])
-    stops, breaks, free = [], [], 0
-    for number, stop in enumerate(plan.stops):
-        legs = _legs(stop.leg.way, local, abs(number - behind) < _DRAWN) if stop.leg.way else ()
-        if stop.break_name is None:
-            depart = stop.leg.way[0].depart if legs and number >= behind else _setting_off(stop, free)
-            stops.append(_visit(stop, depart, legs, local))
-        else:
-            breaks.append(_break(stop, legs, local))
-        free = free if stop.is_inside else stop.leave
+    stops, breaks = _stops_and_breaks(plan, behind, local)
     planned = {stop.poi for stop in stops} if record.dropped else ()
-    exact = partial(local_datetime, zone=snapshot.zone)  # for times that may lie outside the tour
+    exact = partial(_moment, zone=snapshot.zone)  # for times that may lie outside the tour
     return public.Itinerary(
         region=event.region,
         tour=event.tour,
@@ -87,50 +80,61 @@ def itinerary_of(
     )
 
 
+_moment = lru_cache(maxsize=256)(local_datetime)
+
+
 def _name(catalog: Catalog, poi: str) -> str:
     return catalog.names[catalog.index[poi]] if poi in catalog.index else poi
 
 
 def _local_times(plan: Plan, zone: ZoneInfo) -> Local:
     """Looking the offset up takes most of the time, and few tours see the clocks change."""
-    first = min(plan.days[0].begin, plan.stops[0].arrive if plan.stops else math.inf)
+    first = min(plan.days[0].begin, plan.stops[0].arrive if plan.stops else plan.finish)
     last = max(plan.days[-1].until, plan.finish, plan.stops[-1].leave if plan.stops else 0)
-    fixed, at = local_datetime(int(first), zone).tzinfo, datetime.fromtimestamp
-    if last - first < 40 * 86_400 and fixed == local_datetime(last, zone).tzinfo:
-        return lambda time: at(time, fixed)
-    return partial(local_datetime, zone=zone)
-
-
-def _setting_off(visit: Stop, free: int) -> int:
-    """Rounding is not to put it a moment beside the end of the stop before."""
-    depart = visit.set_off
-    return free if -2 <= depart - free <= 2 and free <= visit.arrive else depart
-
-
-def _visit(stop: Stop, depart: int, legs: tuple[public.Leg, ...], local: Local) -> public.Stop:
-    leg = stop.leg
-    return public.Stop(
-        poi=stop.poi,
-        name=stop.name,
-        lat=stop.lat,
-        lon=stop.lon,
-        state=stop.state,
-        arrive=local(stop.arrive),
-        start=local(stop.start),
-        leave=local(stop.leave),
-        travel_minutes=leg.minutes,
-        wait_minutes=stop.wait_minutes,
-        probability=stop.probability,
-        score=stop.score,
-        price=stop.price,
-        mode=leg.mode,
-        fare=leg.fare,
-        walk_km=leg.km,
-        depart=local(depart),
-        line=stop.line,
-        reserved=stop.reserved,
-        legs=legs,
+    fixed = _steady_offset(first // _HOUR, last // _HOUR + 1, zone)
+    return (
+        partial(local_datetime, zone=zone)
+        if fixed is None
+        else lambda time: datetime.fromtimestamp(time, fixed)
     )
+
+
+@lru_cache(maxsize=1024)
+def _steady_offset(first_hour: int, last_hour: int, zone: ZoneInfo) -> tzinfo | None:
+    """The zone's offset between two hours of the epoch, if it has only one."""
+    offsets = {local_datetime(hour * _HOUR, zone).tzinfo for hour in (first_hour, last_hour)}
+    return offsets.pop() if len(offsets) == 1 and last_hour - first_hour < 40 * 24 else None
+
+
+def _stops_and_breaks(plan: Plan, behind: int, local: Local) -> tuple[list[public.Stop], list[public.Break]]:
+    """This is most of an itinerary's cost, so fields go by position, and equal times are made once."""
+    stops, breaks, free, left = [], [], 0, None
+    for number, stop in enumerate(plan.stops):
+        leg, arrive = stop.leg, stop.arrive
+        legs = _legs(leg.way, local, abs(number - behind) < _DRAWN) if leg.way else ()
+        if stop.break_name is not None:
+            breaks.append(_break(stop, legs, local))
+            free, left = (free, left) if stop.is_inside else (stop.leave, breaks[-1].leave)
+            continue
+        # Rounding is not to put the setting off a moment beside the end of the stop before.
+        set_off = arrive - int(leg.minutes * 60 + 0.5)
+        depart = left if -2 <= set_off - free <= 2 and free <= arrive else local(set_off)
+        depart = legs[0].depart if legs and number >= behind else depart
+        free, left = stop.leave, local(stop.leave)
+        times = local(arrive), local(stop.start), left, leg.minutes, stop.wait_minutes
+        terms = (
+            stop.probability,
+            stop.score,
+            stop.price,
+            leg.mode,
+            leg.fare,
+            leg.km,
+            depart,
+            stop.line,
+            stop.reserved,
+        )
+        stops.append(public.Stop(stop.poi, stop.name, stop.lat, stop.lon, stop.state, *times, *terms, legs))
+    return stops, breaks
 
 
 def _break(stop: Stop, legs: tuple[public.Leg, ...], local: Local) -> public.Break:

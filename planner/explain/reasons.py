@@ -12,7 +12,7 @@ from ...models.times import MINUTE
 from ..compile.options import VISIT, Cause
 from ..compile.shortlist import EXPLAINED
 from ..compile.tour_problem import TourProblem
-from ..compile.tour_workspace import CAUSE, DETAIL, LIMIT
+from ..compile.tour_workspace import CAUSE, LIMIT
 from ..compile.wishes.visits import ALL_VISITS_MADE
 from ..search.schedule import evaluate
 from ..tour.plan import Plan
@@ -101,16 +101,11 @@ class RouteReasons(Reasons):
 
     def __init__(self, tour: TourProblem, odds_of: Callable[[Ints], float] | None) -> None:
         super().__init__(tour.progress, None)
-        self._tour, self._odds_of, self._route, self._on_time = (
-            tour,
-            odds_of,
-            tour.chosen.copy(),
-            tour.workspace.on_time,
-        )
-        self._codes, self._details, self._limits = tour.results[[CAUSE, DETAIL, LIMIT]].tolist()
-        self._barred_by = tour.options["barred_by"].tolist()
-        self._first_rows = {number: row for row, number in enumerate(tour.compiled.pois, 1)}
-        self._has_several = set(tour.options["poi"][tour.compiled.poi_count + 1 :].tolist())
+        self._tour, self._odds_of, self._on_time = tour, odds_of, tour.workspace.on_time
+        self._codes, self._details, self._limits = tour.buffers.ints[CAUSE : LIMIT + 1].tolist()
+        self._barred_by, count = tour.options["barred_by"].tolist(), tour.compiled.poi_count
+        self._first_rows = dict(zip(tour.pois, range(count + 1), strict=False))
+        self._has_several = set(tour.pois[count + 1 :])
         self._refined: dict[int, Cause] = {}
 
     def _cause(self, number: int, reservation: int) -> Cause:
@@ -156,9 +151,9 @@ class RouteReasons(Reasons):
         """The option with that reservation, or else the first visit that the route lacks, or 0."""
         table, options = self._tour.table, self._tour.options
         own = table.visits_to([number])
-        filled = {options["earlier_visits"][row] for row in own if row in self._route}
+        filled = {options["earlier_visits"][row] for row in own if row in self._tour.chosen}
         own = [row for row in own if options["break_wish"][row] < 0 and not options["is_next"][row]] + [
-            row for row in own if options["is_next"][row] and row not in self._route
+            row for row in own if options["is_next"][row] and row not in self._tour.chosen
         ]
         if reservation >= 0:
             return next((row for row in own if options["reservation"][row] == reservation), 0)
@@ -177,7 +172,7 @@ class RouteReasons(Reasons):
 
     def _user_of(self, counter: int) -> str:
         """The name of a planned stop that uses a counter."""
-        rows = (row for row, used, _ in self._tour.table.uses if used == counter and row in self._route)
+        rows = (row for row, used, _ in self._tour.table.uses if used == counter and row in self._tour.chosen)
         return next((self._name(row) for row in rows), "")
 
     def _name(self, node: int) -> str:
@@ -197,7 +192,7 @@ class RouteReasons(Reasons):
 
     def _unopposed(self, node: int, gap: int, odds_of: Callable[[Ints], float]) -> Cause:
         """For a POI that there is room for, with no stop given up."""
-        tour, route, longer = self._tour, self._route, np.insert(self._route, gap + 1, node)
+        tour, route, longer = self._tour, self._tour.chosen, np.insert(self._tour.chosen, gap + 1, node)
         if (chance := odds_of(longer)) < _SAFE and chance < self._on_time:
             if tour.tables.longest_wait[tour.forecast_row(node)] > 0:
                 return _RISKY_QUEUE

@@ -6,15 +6,14 @@ from typing import Any, TypeVar
 from ..compile.building import build
 from ..compile.tour_problem import TourProblem
 from ..compile.tour_workspace import KernelSettings, TourWorkspace
-from ..compile.windows import row_of
 from ..explain.causes import find_causes
 from ..rollouts.odds import DRAWS, PICKS, chance_on_time
-from ..search.schedule import JOIN, follow, interpolate
 from ..search.structs import Struct
 from ..search.workspace import routine
 from ..settings import PlannerSettings
 from .repair import choose, keep, mend
 from .stability import compare
+from .stops import time_stops
 
 # The tasks, in the order in which they are done.
 BUILD = 1  # fills the problem in
@@ -24,7 +23,6 @@ CHOOSE = 8  # chooses between the candidate and the last route
 ODDS = 16  # of a chosen route that was set from outside
 FINISH = 32  # times the chosen route, and finds out why each other option is left out
 COMPARE = 64  # the chosen route's times with those that were published
-CHANCE = 4  # the column of `TourWorkspace.times` after those of `follow`
 
 Result = TypeVar("Result")
 # A re-plan is a generator that yields its tour with some tasks, and goes on once they are done.
@@ -89,16 +87,6 @@ def _work(batch: _Batch) -> None:
             t.on_time = chance_on_time(t, t.chosen)
         if t.tasks & FINISH and t.chosen_length:
             find_causes(t)
-            _time_chosen(t)
+            time_stops(t)
         if t.tasks & COMPARE:
             t.verdict = compare(t, t.chosen, t.chosen_length, 0, 0)
-
-
-@routine
-def _time_chosen(t: TourWorkspace) -> None:
-    follow(t.search, t.chosen, t.chosen_length, t.times)
-    for i in range(t.chosen_length):
-        row = row_of(t.tables, t.options[t.chosen[i]])
-        t.times[i, CHANCE] = (
-            interpolate(t.tables.chance, row, t.times[i, JOIN] / t.tables.slot) if row >= 0 else 1.0
-        )

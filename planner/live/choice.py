@@ -58,16 +58,17 @@ def choose_route(
     if kept and is_live and not occasion.is_cold:
         _calm(tour, kept, occasion.last, settings)
 
-    start = None if kept is None else np.array(kept)
-    if start is not None and (reopened := _reopened(tour, occasion.last)):
-        start = _with_reopened(tour, start, reopened, settings)
-    find = travel.checked(search_for(tour, effort, occasion.is_cold or not kept or len(kept) == 2, settings))
-    if is_live and tour.progress.heading is None and (effort.share or has_just_acted(tour)):
-        start, find = _settle_next_stop(tour, start, find, travel, occasion, effort, settings)
-    if not (effort.share or travel.has_timetable):
+    if kept and (reopened := _reopened(tour, occasion.last)):
+        kept = _with_reopened(tour, np.array(kept), reopened, settings).tolist()
+    has_choice = is_live and tour.progress.heading is None and (effort.share or has_just_acted(tour))
+    if not (effort.share or has_choice or travel.has_timetable):
         yield tour, REPAIR | CHOOSE | FINISH
         return
 
+    start = None if kept is None else np.array(kept)
+    find = travel.checked(search_for(tour, effort, occasion.is_cold or not kept or len(kept) == 2, settings))
+    if has_choice:
+        start, find = _settle_next_stop(tour, start, find, travel, occasion, effort, settings)
     tour.set_candidate(find(tour.problem, start).route)
     yield tour, CHOOSE
     if margin := tour.workspace.margin:
@@ -87,7 +88,7 @@ def _favour_next_stop(tour: TourProblem, kept: list[int], settings: PlannerSetti
     """Changing the stop that the visitor is on their way to takes a further gain, unless it has shut."""
     progress, leg = tour.progress, tour.progress.current_leg
     if leg and leg.is_committed and leg.visit and not progress.snapshot.is_reported_shut(leg.visit.poi):
-        if tour.options["poi"].item(kept[1]) == leg.toward.poi:
+        if tour.pois[kept[1]] == leg.toward.poi:
             tour.favour(kept[1], settings.entrance_gain if progress.is_at_entrance else settings.turn_gain)
 
 
@@ -100,11 +101,12 @@ def _calm(
     to better ones are worth nothing, until live/repair.py finds ample time for them.
     """
     outdone = [visit.poi for visit in last.dropped if not visit.is_unavailable] if last else []
-    prize, loyal = tour.prize, [*route, *_reopened(tour, last)]
-    prize[:] = tour.plain_prize
-    if outdone:
-        prize[_optional_visits(tour, outdone)] = 0
-    prize[loyal] = tour.plain_prize[loyal] * (1 + settings.loyalty)
+    factors = [1.0] * tour.size
+    for node in _optional_visits(tour, outdone) if outdone else ():
+        factors[node] = 0.0
+    for node in (*route, *_reopened(tour, last)):
+        factors[node] = 1 + settings.loyalty
+    np.multiply(tour.plain_prize, factors, out=tour.prize)
     tour.workspace.is_calm = bool(outdone)
 
 

@@ -56,11 +56,10 @@ class PlanRows(Struct, frozen=True, gc=False):
 
 def published_rows(tour: TourProblem, plan: Plan) -> bytes:
     """A `PUBLISHED` row for each node of the chosen route after the first. The plan has the same stops."""
-    rows, place, minutes, is_placeless = [], 0, tour.legs.minutes.item, tour.options["is_placeless"].tolist()
-    for node, told in zip(tour.chosen[1:].tolist(), _in_order_of_route(tour, plan), strict=True):
-        leg, board_by = 0.0, math.inf
-        if not is_placeless[node]:
-            leg, place = minutes(place, node), node
+    rows, minutes = [], tour.legs.minutes.item
+    legs = tour.buffers.stops[: tour.workspace.chosen_length - 1, :2].tolist()
+    for (node, origin), told in zip(legs, _in_order_of_route(tour, plan), strict=True):
+        leg, board_by = minutes(origin, node) if origin >= 0 else 0.0, math.inf
         if told.leg.way and (rides := _rides_ahead(tour.progress, told)):
             leg, board_by = (
                 0.0,
@@ -81,8 +80,8 @@ def plan_rows(tour: TourProblem, plan: Plan, fails_wishes: bool) -> PlanRows:
         tour.progress.wishes.event,
         tour.chosen,
     )
-    options, trips, now = tour.options[route[1:]], {}, progress.snapshot.now
-    first = route.item(1 + int(options["is_placeless"].argmin()))
+    options, trips, now = tour.options.take(route[1:]), {}, progress.snapshot.now
+    first = route.item(1 + options["is_placeless"].tolist().index(False))
     spot, first_leg = _spot_of(tour, first), tour.legs.minutes.item(0, first)
     expires, is_followed = (
         _expiry(progress, plan),
@@ -162,7 +161,7 @@ def _rides_ahead(progress: TourProgress, told: Stop | PlannedDay) -> list[object
 
 
 def _spot_of(tour: TourProblem, node: int) -> Spot:
-    number = tour.options["poi"].item(node)
+    number = tour.pois[node]
     return (
         tour.progress.wishes.catalog.spots[number]
         if number >= 0

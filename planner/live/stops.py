@@ -2,81 +2,84 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from ...models.events.regional import STANDBY
 from ...models.journeys import Way
 from ...models.times import MINUTE
 from ..compile.legs import spots_of
 from ..compile.options import BREAK, VISIT
 from ..compile.tour_problem import TourProblem
+from ..compile.tour_workspace import TourWorkspace
+from ..compile.windows import row_of
+from ..search.schedule import JOIN, LEAVE, follow, interpolate
+from ..search.workspace import routine
 from ..tour.breaks import break_inside
 from ..tour.plan import NO_LEG, Leg, Plan, Stop
-from .batch import CHANCE
+
+
+@routine
+def time_stops(t: TourWorkspace) -> None:
+    """Fills a row of `t.stops` for each node of the chosen route after the first, rounded as it is published.
+
+    `plan_of` names the columns. Times are rounded as `TourProblem.seconds` does.
+    """
+    tables, stops, place = t.tables, t.stops, 0
+    follow(t.search, t.chosen, t.chosen_length, t.times)
+    for i in range(t.chosen_length - 1):
+        node = t.chosen[i + 1]
+        option, join = t.options[node], t.times[i + 1, JOIN]
+        row, minutes = row_of(tables, option), 0.0 if option["is_placeless"] else t.leg_minutes[place, node]
+        chance = interpolate(tables.chance, row, join / tables.slot) if row >= 0 else 1.0
+        stops[i, 0], stops[i, 1], stops[i, 2] = node, -1 if option["is_placeless"] else place, option["kind"]
+        stops[i, 3], stops[i, 4], stops[i, 5] = (
+            option["reservation"],
+            option["break_wish"],
+            int(chance * 1000 + 0.5),
+        )
+        stops[i, 6], stops[i, 7] = (
+            int(min(minutes, 1e9) * 100 + 0.5),
+            int(min(minutes, 1e9) * t.km_a_minute * 1000 + 0.5),
+        )
+        for column in range(LEAVE + 1):
+            stops[i, 8 + column] = int(t.times[i + 1, column] * MINUTE + (tables.origin + 1e-3))
+        place = place if option["is_placeless"] else node
 
 
 def plan_of(tour: TourProblem, ways: Mapping[int, Way]) -> Plan:
     """The whole plan, with what lies behind the visitor."""
-    progress, legs, wishes, route = tour.progress, tour.legs, tour.progress.wishes, tour.chosen
-    catalog, score, line_of = wishes.catalog, wishes.score, tour.forecast.line_of
-    times, options = tour.times[1 : len(route)], tour.options[route[1:]]
-    seconds = (times * MINUTE + (tour.origin + 1e-3)).astype(np.int64).tolist()  # as `tour.seconds` rounds
-    columns = [
-        options[name].tolist() for name in ("kind", "poi", "reservation", "break_wish", "is_placeless")
-    ]
+    progress, wishes, legs, pois = tour.progress, tour.progress.wishes, tour.legs, tour.pois
+    catalog, score, line_of = wishes.catalog, wishes.score.item, tour.forecast.line_of
     stops, days, made = [], [], dict(progress.visited)
-    place, here, walked, behind = 0, progress.spot, progress.km_to_last_stop, progress.travelled
-    is_walked, leg_minutes, leg_km = legs.ridden is None, legs.minutes.item, legs.km
-    rows = zip(route[1:].tolist(), seconds, times[:, CHANCE].round(3).tolist(), *columns, strict=True)
-    for node, (arrive, join, start, leave, _), chance, kind, number, reservation, which, is_placeless in rows:
-        leg = NO_LEG
-        if not is_placeless:
-            # Hundredths and thousandths, as `round` gives them in thrice the time.
-            minutes, km = (
-                (leg_minutes(place, node) * 100 + 0.5) // 1 / 100,
-                (leg_km(place, node) * 1000 + 0.5) // 1 / 1000,
-            )
-            if is_walked and not ways:
-                leg = Leg(minutes, km)
-            else:
-                leg = Leg(minutes, km, legs.mode(place, node), legs.paid(place, node), ways.get(node, ()))
-            place = node
-        if behind is not NO_LEG and (not is_placeless or not behind.way):
+    here, walked, behind = progress.spot, progress.km_to_last_stop, progress.travelled
+    is_on_foot = legs.ridden is None and not ways
+    for row in tour.buffers.stops[: tour.workspace.chosen_length - 1].tolist():
+        node, origin, kind, reservation, which, permille, hundredths, metres, arrive, join, start, leave = row
+        if is_on_foot or origin < 0:
+            leg = Leg(hundredths / 100, metres / 1000)
+        else:
+            minutes, km = round(legs.minutes.item(origin, node), 2), round(legs.km(origin, node), 3)
+            leg = Leg(minutes, km, legs.mode(origin, node), legs.paid(origin, node), ways.get(node, ()))
+        if behind is not NO_LEG and (origin >= 0 or not behind.way):
             leg, behind = _with_travelled(leg, behind), NO_LEG
-        walked += leg.km
+        walked, number = walked + leg.km, pois[node]
 
         if kind == VISIT:
             poi, here = catalog.pois[number], catalog.spots[number]
-            earlier = made.get(poi.poi, 0)
-            made[poi.poi], worth = earlier + 1, score.item(number) / 2**earlier
-            line = (
-                None
-                if reservation >= 0
-                else line_of.get(tour.forecast_row(node), STANDBY)
-                if line_of
-                else STANDBY
+            count = made[poi.poi] = made.get(poi.poi, 0) + 1
+            line = line_of.get(tour.forecast_row(node), STANDBY) if line_of else STANDBY
+            place = poi.poi, catalog.names[number], poi.lat, poi.lon
+            terms = (
+                permille / 1000,
+                score(number) * 2 / 2**count,
+                poi.price,
+                line if reservation < 0 else None,
             )
-            where, when = (poi.poi, catalog.names[number], poi.lat, poi.lon), (join, start, leave)
-            stops.append(
-                Stop(*where, "planned", *when, leg, chance, worth, poi.price, line, reservation >= 0)
-            )
-            if which >= 0:
-                stops.append(break_inside(stops[-1], wishes.breaks[which]))
+            stop = Stop(*place, "planned", join, start, leave, leg, *terms, reservation >= 0)
+            stops += (stop,) if which < 0 else (stop, break_inside(stop, wishes.breaks[which]))
         elif kind == BREAK:
-            here = here if is_placeless else spots_of(progress, tour.table)[node]
+            here = here if origin < 0 else spots_of(progress, tour.table)[node]
             names = (catalog.pois[number].poi, catalog.names[number]) if number >= 0 else ("", "")
-            stops.append(
-                Stop(
-                    *names,
-                    *here[:2],
-                    "planned",
-                    start,
-                    start,
-                    leave,
-                    leg,
-                    break_name=wishes.breaks[which].name,
-                )
-            )
+            name = wishes.breaks[which].name
+            stops.append(Stop(*names, *here[:2], "planned", start, start, leave, leg, break_name=name))
         else:
             days.append(progress.days[len(days)].planned(arrive, here, leg, walked))
             here, walked = progress.days[min(len(days), len(progress.days) - 1)].start, 0.0

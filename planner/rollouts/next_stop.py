@@ -7,7 +7,6 @@ import numpy as np
 from ...models.arrays import Ints
 from ...models.region.forecast.futures import COLUMNS
 from ...models.times import MINUTE
-from ..compile.options import VISIT
 from ..compile.tour_problem import TourProblem
 from ..problem import Problem
 from ..search.engine import repair
@@ -32,11 +31,7 @@ def has_live_queues(tour: TourProblem) -> bool:
     """Whether enough of the tour's queues are live today for the next stop to be the only decision."""
     if not tour.forecast.has_futures or tour.deadlines[0] >= (COLUMNS - 2) * SLOT or tour.late_days:
         return False
-    options = tour.options
-    numbers = options["poi"][(options["kind"] == VISIT) & (options["barred_by"] < 0)]
-    return np.count_nonzero(tour.progress.snapshot.queues.is_read[numbers]) >= max(
-        _LEAST_QUEUES, len(numbers) / 2
-    )
+    return tour.workspace.live_visits >= max(_LEAST_QUEUES, tour.workspace.visits_left / 2)
 
 
 def has_just_acted(tour: TourProblem) -> bool:

@@ -14,8 +14,7 @@ from ...models.arrays import Floats, Ints
 from ...models.events.subjects import PAST_DAYS
 from ...models.region.forecast.past import STEP
 from ...models.times import MINUTE
-from ..compile.tour_problem import SAMPLES
-from ..compile.tour_workspace import TourWorkspace
+from ..compile.tour_workspace import SAMPLES, TourWorkspace
 from ..problem import STARTS
 from ..search.legs import leg
 from ..search.schedule import ARRIVE, follow, interpolate, step

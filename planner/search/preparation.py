@@ -112,6 +112,9 @@ def _tie(s: Workspace, first: int, second: int) -> None:
 @routine
 def _read_order(s: Workspace) -> None:
     s.ordered = len(s.precedes) > 0
+    for first in range(len(s.precedes)):
+        for second in range(s.size):
+            s.precedes[first, second] = False
     for pair in range(len(s.before)):
         _tie(s, s.before[pair, 0], s.before[pair, 1])
     for i in range(len(s.anchors)):

@@ -147,9 +147,10 @@ def _clear(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     struct, words = signature.args[0], builder.bitcast(args[0], _WORD.as_pointer())
     for word in struct.cleared:
         builder.store(_WORD(0), builder.gep(words, [_WORD(word)]))
-    first, width = (builder.load(builder.gep(words, [_WORD(struct.owned[0] + n)])) for n in range(2))
-    size = builder.mul(width, _WORD(8 * len(struct.owned)))
-    cgutils.memset(builder, builder.inttoptr(first, cgutils.voidptr_t), size, 0)
+    if struct.owned:
+        first, width = (builder.load(builder.gep(words, [_WORD(struct.owned[0] + n)])) for n in range(2))
+        size = builder.mul(width, _WORD(8 * len(struct.owned)))
+        cgutils.memset(builder, builder.inttoptr(first, cgutils.voidptr_t), size, 0)
     return context.get_dummy_value()
 
 

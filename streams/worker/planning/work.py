@@ -19,7 +19,7 @@ from ..store.plan_store import StoredPlan
 log = logging.getLogger(__name__)
 
 _SLICE = 0.025  # seconds, after which no further tour is begun
-_REPAIRED_AT_ONCE = 32
+_REPAIRED_AT_ONCE = 16
 _LARGEST_PLAN = 950_000  # bytes; Kafka takes about a million by default
 _SEARCH_OVER_REPAIR = 10  # about how much longer it takes
 
