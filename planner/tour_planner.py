@@ -237,7 +237,7 @@ def _compiled(progress: TourProgress, held: CompiledTour | None, effort: Effort)
 def _travel_for(progress: TourProgress) -> tuple[TourProgress, Callable[[TourProblem], Travel]]:
     """The modules for real streets are loaded only once a region has some."""
     streets = progress.wishes.catalog.streets
-    if not (estimates := streets and streets.estimates):
+    if streets is None or not (estimates := streets.estimates):
         return progress, Travel
     from .streets.planning.street_travel import street_travel
 

@@ -7,6 +7,7 @@ So does a tour whose itinerary had to be read back from Kafka, after Redis lost 
 
 from collections.abc import Set
 from datetime import datetime
+from typing import Any
 
 from msgspec.structs import asdict, replace
 
@@ -82,7 +83,7 @@ def _holds(visit: Stop, stop: Stop) -> bool:
 
 
 def _visit(stop: public.Stop) -> Stop:
-    times = map(_seconds, (stop.arrive, stop.start, stop.leave))
+    times = _seconds(stop.arrive), _seconds(stop.start), _seconds(stop.leave)
     terms = stop.probability, stop.score, stop.price, stop.line, stop.reserved
     return Stop(stop.poi, stop.name, stop.lat, stop.lon, stop.state, *times, _leg(stop, stop.walk_km), *terms)
 
@@ -106,6 +107,6 @@ def _leg(to: public.Stop | public.Break | public.Day, km: float) -> Leg:
 
 
 def _step(leg: public.Leg) -> Step:
-    fields = asdict(leg) | {"depart": _seconds(leg.depart), "arrive": _seconds(leg.arrive)}
+    fields: dict[str, Any] = asdict(leg) | {"depart": _seconds(leg.depart), "arrive": _seconds(leg.arrive)}
     geometry = fields.pop("geometry")
     return Step(**fields, shape=geometry.coordinates if geometry else ())

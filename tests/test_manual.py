@@ -13,12 +13,15 @@ import pytest
 from cluster import RETOUR, fetch
 from invented_city import write_lisbon
 from servers import wait_for
+from town import Events, planned, reasons
 
 from retour.deploy.processes import Process, free_port
 from retour.models.events import parse_event
+from retour.models.events.visitor import TourEvent
 from retour.models.itinerary import Itinerary
 from retour.models.region.forecast.settings import ForecastSettings
-from retour.planner import PlannerSettings
+from retour.planner import PlannerSettings, Replanner
+from retour.planner.compile import compiled_tour
 from retour.planner.methods.registry import METHODS
 from retour.planner.streets.city import extra
 
@@ -99,6 +102,25 @@ def test_the_sample_records_are_valid():
     assert len({type(parse_event(json.loads(line))) for line in events}) == 11
     ((_, text),) = blocks("docs/itineraries.md", "json")
     assert Itinerary.from_json(text).to_dict() == json.loads(text)
+
+
+def test_the_architectures_new_wish_needs_no_more_than_it_says(monkeypatch):
+    ((_, code),) = blocks("docs/architecture.md", "python")
+    exec(code, example := {})
+    monkeypatch.setattr(compiled_tour, "WISHES", (example["OutdoorStops"](), *compiled_tour.WISHES))
+    monkeypatch.setattr(TourEvent, "max_outdoor_stops", 2, raising=False)
+    replanner = Replanner()
+    town = Events(replanner.apply)
+    for number, poi in enumerate(["park", "pier", "zoo", "museum"]):
+        town.poi(poi, number + 1, score=9 - number, outdoor=poi != "museum")
+    town.tour()
+    (plan,) = (it.to_dict() for it in replanner.replan())
+    assert sorted(planned(plan)) == ["museum", "park", "pier"]
+    assert plan["unplanned"][0]["message"] == "zoo would be one outdoor stop too many."
+
+    town.report("09:30", "left", "zoo")
+    (plan,) = (it.to_dict() for it in replanner.replan())
+    assert sorted(planned(plan)) == ["museum", "park"] and reasons(plan) == {"pier": "conflict"}
 
 
 def test_every_setting_and_method_is_documented_with_its_default():

@@ -22,6 +22,7 @@ from .tour_workspace import CANDIDATE, CHOSEN, KEPT, PUBLISHED, KernelSettings, 
 
 _FARE_MINUTES = 5, 20  # the bounds of the walk that is worth a fare
 _NO_TABLE, _NO_PAIRS = np.zeros((0, 0)), np.zeros((0, 2), np.int64)
+_ARRAYS = "fare", "walk", "before", "first_use", "uses", "limits"
 _NUMBERS = "depart", "deadline", "travel_weight", "favourite", "favour", "fare_weight", "tiring", "dawn"
 
 
@@ -81,7 +82,7 @@ class TourProblem:
                 budget=math.inf,
                 slot=self.forecast.slot,
                 **{name: getattr(own.search, name) for name in _NUMBERS},
-                **self._arrays,
+                **dict[str, Any](zip(_ARRAYS, self._arrays, strict=True)),
             )
         return self._problem
 
@@ -145,14 +146,9 @@ class TourProblem:
         limits, first_use, uses = _NO_TABLE, np.zeros(size + 1, np.int64), _NO_TABLE
         if table.counters is not NO_LIMITS:
             limits, (first_use, uses) = limits_of(table, len(days), walk), uses_by_node(table.uses, size)
-        self._arrays = {
-            "fare": _NO_TABLE if self.legs.fare is None else self.legs.fare,
-            "walk": walk,
-            "before": np.array(table.before, np.int64) if table.before else _NO_PAIRS,
-            "first_use": first_use,
-            "uses": uses,
-            "limits": limits,
-        }
+        fare = _NO_TABLE if self.legs.fare is None else self.legs.fare
+        before = np.array(table.before, np.int64) if table.before else _NO_PAIRS
+        self._arrays = arrays = fare, walk, before, first_use, uses, limits
         forecast = self.forecast.wait.shape
         windows = size * (self.tables.most_windows + self.compiled.limits_waits * (forecast[1] // 2 + 1))
         is_ordered = len(table.before) > 0 or len(days) > 2
@@ -170,7 +166,7 @@ class TourProblem:
             _fare_minutes(wishes.catalog.region),
         )
         legs = self.travel, self.legs.minutes, self.legs.km_a_minute
-        _load(self.workspace, self.tables, settings, self.options, *legs, *self._arrays.values(), *numbers)
+        _load(self.workspace, self.tables, settings, self.options, *legs, *arrays, *numbers)
 
 
 def _fare_minutes(region: RegionEvent) -> float:

@@ -35,7 +35,7 @@ def on_clock(tables: ForecastTables, time: float) -> float:
 
 @inlined
 def row_of(tables: ForecastTables, option: Any) -> int:
-    return tables.row_of[option["poi"]] if option["poi"] >= 0 else -1
+    return int(tables.row_of[option["poi"]]) if option["poi"] >= 0 else -1
 
 
 @inlined
@@ -105,7 +105,7 @@ def put_windows(
         last_start = min(closes, end - minutes) if is_meal or tables.openings[k, FINISH_BY_END] else closes
         if option["queues"] and tables.has_shows[row]:
             while show < tables.first_show[row + 1] and tables.shows[show] <= min(last_start, end):
-                start, show = tables.shows[show], show + 1
+                start, show = float(tables.shows[show]), show + 1
                 join = latest_join(tables.wait, row, tables.slot, start) if queues else start
                 if start >= begin and opens <= join <= min(last_entry, latest):
                     count = _put_within_wait(tables, row, limit, windows, count, (join, join, start))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from datetime import datetime, tzinfo
 from functools import lru_cache, partial
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from msgspec.structs import asdict
@@ -172,7 +173,7 @@ def _day(day: PlannedDay, local: Local) -> public.Day:
 def _legs(way: Way, local: Local, is_drawn: bool) -> tuple[public.Leg, ...]:
     legs = []
     for step in way:
-        fields = asdict(step) | {"depart": local(step.depart), "arrive": local(step.arrive)}
+        fields: dict[str, Any] = asdict(step) | {"depart": local(step.depart), "arrive": local(step.arrive)}
         shape = fields.pop("shape")
         legs.append(public.Leg(**fields, geometry=public.LineString(shape) if shape and is_drawn else None))
     return tuple(legs)

@@ -95,11 +95,9 @@ def compare(t: TourWorkspace, route: Ints, length: int, first_option: int, first
     follow(s, route, length, times)
     verdict, is_today, is_shut, first_start = _HOLDS, True, False, math.inf
     for i in range(1, length):
-        node, option, told = (
-            route[i],
-            t.options[first_option + route[i]],
-            t.published[first_published + i - 1],
-        )
+        node: int = route[i]
+        option: Any = t.options[first_option + node]
+        told: Any = t.published[first_published + i - 1]
         row, start, told_start = row_of(tables, option), times[i, START], on_clock(tables, told["start"])
         fits = times[i - 1, LEAVE] <= on_clock(tables, told["board_by"]) + _ROUNDING
         if option["kind"] == DAY_END:

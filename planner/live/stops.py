@@ -67,19 +67,18 @@ def plan_of(tour: TourProblem, ways: Mapping[int, Way]) -> Plan:
             count = made[poi.poi] = made.get(poi.poi, 0) + 1
             line = line_of.get(tour.forecast_row(node), STANDBY) if line_of else STANDBY
             place = poi.poi, catalog.names[number], poi.lat, poi.lon
-            terms = (
-                permille / 1000,
-                score(number) * 2 / 2**count,
-                poi.price,
-                line if reservation < 0 else None,
+            terms, is_reserved = (permille / 1000, score(number) * 2 / 2**count, poi.price), reservation >= 0
+            stop = Stop(
+                *place, "planned", join, start, leave, leg, *terms, None if is_reserved else line, is_reserved
             )
-            stop = Stop(*place, "planned", join, start, leave, leg, *terms, reservation >= 0)
             stops += (stop,) if which < 0 else (stop, break_inside(stop, wishes.breaks[which]))
         elif kind == BREAK:
             here = here if origin < 0 else spots_of(progress, tour.table)[node]
             names = (catalog.pois[number].poi, catalog.names[number]) if number >= 0 else ("", "")
             name = wishes.breaks[which].name
-            stops.append(Stop(*names, *here[:2], "planned", start, start, leave, leg, break_name=name))
+            stops.append(
+                Stop(*names, here.lat, here.lon, "planned", start, start, leave, leg, break_name=name)
+            )
         else:
             days.append(progress.days[len(days)].planned(arrive, here, leg, walked))
             here, walked = progress.days[min(len(days), len(progress.days) - 1)].start, 0.0

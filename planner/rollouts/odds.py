@@ -124,7 +124,7 @@ def sample_finishes(t: TourWorkspace, route: Ints, last: int) -> None:
         clocks[sample], places[sample] = s.depart, 0
     for i in range(1, last):
         node, own = route[i], _FIRST_STOP + 2 * ((i - 1) % _STOPS)
-        row, is_placed = s.row[node], not s.placeless[node]
+        row, is_placed = int(s.row[node]), not s.placeless[node]
         window, worst_weather = s.first_window[node], 1.0
         is_show = window < s.first_window[node + 1] and s.windows[window, STARTS] > -math.inf
         future = tables.future_of[row] if row >= 0 and not is_show else -1

@@ -1,17 +1,15 @@
-"""Counts what a route uses of each limit: money, distance, or places of which only some may be visited.
-
-These kernels take a `Problem` or a `Workspace`.
-"""
+"""Counts what a route uses of each limit: money, distance, or places of which only some may be visited."""
 
 from ...models.arrays import Floats, Ints
 from ..jit import kernel
-from ..problem import AMOUNT, COUNTER, DISTANCE, MONEY, TOLERANCE, WHOLE_TOUR, Problem
+from ..problem import AMOUNT, COUNTER, DISTANCE, MONEY, TOLERANCE, WHOLE_TOUR
+from .workspace import AnyProblem
 
 _inlined = kernel(allocates=False, forceinline=True)
 
 
 @_inlined
-def use_of(problem: Problem, node: int, counter: int) -> float:
+def use_of(problem: AnyProblem, node: int, counter: int) -> float:
     """How much of a counter a visit to the node uses."""
     amount = 0.0
     for use in range(problem.first_use[node], problem.first_use[node + 1]):
@@ -26,7 +24,7 @@ def _charge(left: Floats, counter: int, day: int, amount: float) -> None:
 
 
 @kernel(allocates=False)
-def count_uses(problem: Problem, route: Ints, length: int, left: Floats) -> tuple[int, int]:
+def count_uses(problem: AnyProblem, route: Ints, length: int, left: Floats) -> tuple[int, int]:
     """Fills `left` with what the route leaves of `limits`.
 
     Returns the counter and the column of the first limit that it exceeds, or -1 twice.
@@ -60,7 +58,7 @@ def room(left: Floats, counter: int, day: int) -> float:
 
 
 @_inlined
-def are_rivals(problem: Problem, node: int, other: int) -> bool:
+def are_rivals(problem: AnyProblem, node: int, other: int) -> bool:
     """Whether the two nodes together exceed a limit, whatever else the route holds."""
     for use in range(problem.first_use[node], problem.first_use[node + 1]):
         counter = int(problem.uses[use, COUNTER])

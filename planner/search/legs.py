@@ -6,14 +6,15 @@ The moves also read `travel` itself, to pick and prune candidates, so no leg may
 import math
 
 from ..jit import kernel
-from ..problem import FIXED, Problem
+from ..problem import FIXED
 from .hourly import latest_for, minutes_at
+from .workspace import AnyProblem
 
 _inlined = kernel(allocates=False, forceinline=True)
 
 
 @_inlined
-def _timed_pair(problem: Problem, origin: int, node: int) -> int:
+def _timed_pair(problem: AnyProblem, origin: int, node: int) -> int:
     """The leg's place in the tables by the hour, or -1 if it always takes as long."""
     if len(problem.hours) == 0 or problem.travel[origin, node] == math.inf:
         return -1
@@ -22,7 +23,7 @@ def _timed_pair(problem: Problem, origin: int, node: int) -> int:
 
 
 @_inlined
-def leg(problem: Problem, origin: int, node: int, depart: float) -> tuple[float, float, float]:
+def leg(problem: AnyProblem, origin: int, node: int, depart: float) -> tuple[float, float, float]:
     """The time, the fare and the distance on foot, for one who is ready to leave at `depart`."""
     if problem.placeless[node]:
         return 0.0, 0.0, 0.0
@@ -36,7 +37,7 @@ def leg(problem: Problem, origin: int, node: int, depart: float) -> tuple[float,
 
 
 @_inlined
-def last_departure(problem: Problem, origin: int, node: int, arrive_by: float) -> float:
+def last_departure(problem: AnyProblem, origin: int, node: int, arrive_by: float) -> float:
     """The inverse of `leg`."""
     if problem.placeless[node]:
         return arrive_by
@@ -49,6 +50,6 @@ def last_departure(problem: Problem, origin: int, node: int, arrive_by: float) -
 
 
 @_inlined
-def tiredness(problem: Problem, begin: float, length: float) -> float:
+def tiredness(problem: AnyProblem, begin: float, length: float) -> float:
     """The toll of being busy for that long, from `begin` after dawn."""
     return problem.tiring * length * (begin + length / 2)

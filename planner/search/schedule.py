@@ -9,6 +9,7 @@ from ..jit import kernel
 from ..problem import CLOSES, OPENS, STARTS, TOLERANCE, Problem
 from .counters import count_uses
 from .legs import leg, tiredness
+from .workspace import AnyProblem
 
 # Columns of `follow`'s times.
 ARRIVE, JOIN, START, LEAVE = 0, 1, 2, 3
@@ -50,7 +51,7 @@ def latest_join(wait: Floats, row: int, slot: float, start_by: float) -> float:
 
 
 @_inlined
-def first_window_open(problem: Problem, node: int, time: float) -> int:
+def first_window_open(problem: AnyProblem, node: int, time: float) -> int:
     """The first of a node's windows that has not closed by then, or the one after its last."""
     window, stop = problem.first_window[node], problem.first_window[node + 1]
     while stop - window > _FEW_WINDOWS:
@@ -65,7 +66,7 @@ def first_window_open(problem: Problem, node: int, time: float) -> int:
 
 
 @_inlined
-def step(problem: Problem, node: int, arrive: float) -> tuple[bool, float, float, float]:
+def step(problem: AnyProblem, node: int, arrive: float) -> tuple[bool, float, float, float]:
     """One stop, reached at `arrive`: whether it is open, then the times to join, start and leave."""
     window, stop = first_window_open(problem, node, arrive), problem.first_window[node + 1]
     is_open = problem.first_window[node] == stop and node == len(problem.prize) - 1
@@ -81,7 +82,7 @@ def step(problem: Problem, node: int, arrive: float) -> tuple[bool, float, float
 
 
 @_inlined
-def gain(problem: Problem, node: int, join: float) -> float:
+def gain(problem: AnyProblem, node: int, join: float) -> float:
     """The expected prize of a stop that is joined at that time."""
     if problem.row[node] < 0:
         return problem.prize[node] * problem.chance[node]
@@ -89,7 +90,7 @@ def gain(problem: Problem, node: int, join: float) -> float:
 
 
 @kernel(allocates=False)
-def expected_travel(problem: Problem, route: Ints, length: int) -> float:
+def expected_travel(problem: AnyProblem, route: Ints, length: int) -> float:
     """The mean travel when absent stops are skipped. With no way past them, the planned legs are walked."""
     total = 0.0
     for i in range(length - 1):
@@ -112,7 +113,7 @@ def expected_travel(problem: Problem, route: Ints, length: int) -> float:
 
 
 @kernel(allocates=False)
-def follow(problem: Problem, route: Ints, length: int, times: Floats) -> tuple[bool, float, float]:
+def follow(problem: AnyProblem, route: Ints, length: int, times: Floats) -> tuple[bool, float, float]:
     """Times a route: whether it keeps its windows and its deadline, its sum of ranks, and its worth.
 
     The worth is the objective without the cost of travel. If `times` has rows, each position's times go
@@ -144,7 +145,7 @@ def follow(problem: Problem, route: Ints, length: int, times: Floats) -> tuple[b
 
 
 @kernel(allocates=False)
-def _keeps_order(problem: Problem, route: Ints, length: int, position: Ints) -> bool:
+def _keeps_order(problem: AnyProblem, route: Ints, length: int, position: Ints) -> bool:
     for node in range(len(problem.prize)):
         position[node] = 0
     for i in range(length):
@@ -157,7 +158,7 @@ def _keeps_order(problem: Problem, route: Ints, length: int, position: Ints) -> 
 
 @kernel(allocates=False)
 def evaluate_in(
-    problem: Problem, route: Ints, length: int, times: Floats, left: Floats, scratch: Ints
+    problem: AnyProblem, route: Ints, length: int, times: Floats, left: Floats, scratch: Ints
 ) -> tuple[bool, float, float]:
     """`evaluate` in given memory: `left` has the shape of `limits`, and `scratch` a place for each node."""
     feasible, rank, objective = follow(problem, route, length, times)

@@ -2,6 +2,7 @@
 
 from ...models.arrays import Flags, Floats, Ints
 from ..jit import kernel
+from ..problem import Problem
 from .rng import State
 from .structs import FlagTable, FloatRow, FloatTable, IntRow, IntTable, Struct
 
@@ -183,3 +184,6 @@ class Workspace(_ProblemFields):
     moves: int
     recent: FloatRow
     elite_count: int
+
+
+AnyProblem = Problem | Workspace  # a workspace has all of its problem's fields
