@@ -21,7 +21,8 @@ from .tour_workspace import (
 )
 
 PRIZE, CHANCE, RANK, VISIT_MINUTES, PLAIN_PRIZE, _FLOAT_ROWS = range(6)
-_LARGEST_KEPT, _MOST_KEPT = 64, 48  # nodes; buffers
+_LARGEST_KEPT, _LARGEST_WORTH = 64, 10_000  # nodes; cells of the forecast
+_MOST_SHAPES, _MOST_OF_A_SHAPE = 32, 16
 
 
 class Shape(NamedTuple):
@@ -52,21 +53,28 @@ class Buffers:
         _lend_results(self.workspace, self.search, *results, *self._samples)
 
 
-_free: list[Buffers] = []  # the latest last; threads share it, and each of its methods is atomic
+_free: dict[Shape, list[Buffers]] = {}  # threads share it, and each operation on it is atomic
 
 
 def take_buffers(shape: Shape) -> Buffers:
     try:
-        buffers = _free.pop()
-    except IndexError:
+        return _free[shape].pop()
+    except LookupError:
         return Buffers(shape)
-    return buffers if buffers.shape == shape else Buffers(shape)
 
 
 def give_back(buffers: Buffers) -> None:
-    if buffers.shape.size <= _LARGEST_KEPT and buffers.shape.days == 1 and len(_free) < _MOST_KEPT:
+    if (
+        (shape := buffers.shape).size > _LARGEST_KEPT
+        or shape.days != 1
+        or buffers.worth.size > _LARGEST_WORTH
+    ):
+        return
+    if shape not in _free and len(_free) >= _MOST_SHAPES:
+        _free.clear()
+    if len(own := _free.setdefault(shape, [])) < _MOST_OF_A_SHAPE:
         buffers.search.__dict__.pop("problem", None)
-        _free.append(buffers)
+        own.append(buffers)
 
 
 @brief
