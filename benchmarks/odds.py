@@ -29,7 +29,7 @@ from retour.models.events.visitor import TourEvent
 from retour.models.region.state import RegionState, TourState
 from retour.models.times import HOUR, MINUTE, local_datetime
 from retour.planner import PlannerSettings
-from retour.planner.tour_planner import TourPlanner
+from retour.planner.tour_planner import Job, TourPlanner
 
 EDGES = {"On time": (0, 0.4, 0.6, 0.8, 0.95, 1.01), "Stop is open": (0, 0.6, 0.8, 0.9, 0.97, 1.01)}
 
@@ -74,11 +74,12 @@ def add_outcomes(path: Path, folder: Path | None, outcomes: dict[str, list[tuple
         while taken < len(feed) and feed[taken].time <= now:
             state.apply(feed[taken])
             taken += 1
-        instance = planner.snapshot(state, now)
-        catalog = instance.catalog
+        snapshot = planner.snapshot(state, now)
+        catalog = snapshot.catalog
         for wishes in [it for it in tours if it.from_.seconds <= now < it.until.seconds - HOUR / 2]:
             (tour := TourState(wishes.tour)).apply(wishes)
-            plan, day = planner.replan(instance, tour, None), tour.memo.days[0]
+            result = planner.replan(Job(snapshot, tour))
+            plan, day = result.itinerary, result.memory.compiled.wishes.days[0]
             clock, here = now, day.start
             for stop in plan.stops:
                 outcomes["Stop is open"].append(

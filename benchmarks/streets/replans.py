@@ -17,7 +17,7 @@ from scenes import Json, Scene, arguments, print_table
 from retour.models.events import parse_event
 from retour.models.itinerary import Itinerary
 from retour.models.region.state import RegionState, TourState
-from retour.planner.tour_planner import TourPlanner
+from retour.planner.tour_planner import Job, TourMemory, TourPlanner
 
 STRAY = 0.0027  # degrees of latitude
 
@@ -31,14 +31,14 @@ class Desk:
             self.region.apply(parse_event(event))
 
     def begin(self, wishes: Json) -> Itinerary:
-        self.tour, self.told = TourState(wishes["tour"]), None
+        self.tour, self.memory = TourState(wishes["tour"]), TourMemory()
         return self.take("A first plan", wishes)
 
     def take(self, name: str, event: Json) -> Itinerary:
         (self.tour if "tour" in event else self.region).apply(parse_event(event))
         began = time.process_time()
-        instance = self.planner.snapshot(self.region, event["time"])
-        self.told, itinerary, _ = self.planner.revise(instance, self.tour, self.told)
+        snapshot = self.planner.snapshot(self.region, event["time"])
+        self.memory, _, itinerary, *_ = self.planner.replan(Job(snapshot, self.tour, self.memory))
         self.times[name].append(time.process_time() - began)
         self.plan = itinerary or self.plan
         return self.plan
@@ -60,8 +60,8 @@ def play(scene: Scene, desk: Desk, name: str, start: Json) -> None:
     desk.take("A closure", scene.event("availability", now + 2, poi=(shut := after_next()), status="closed"))
     desk.take("A stray position", report("position", now + 300, lat=first.lat + STRAY, lon=first.lon))
     # The next tour lives the same hours again, with everything open.
-    del desk.region.statuses[shut]
-    desk.region.changes[f"status/{shut}"] += 1
+    desk.region.statuses.remove(shut)
+    desk.region.version += 1
 
 
 def main() -> None:

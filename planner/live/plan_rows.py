@@ -15,6 +15,7 @@ from ..compile.legs import OVERDUE_AFTER, spots_of
 from ..compile.options import OPTION
 from ..compile.tour_problem import TourProblem
 from ..problem import DISTANCE, MONEY
+from ..tour.current_leg import CurrentLeg, current_leg
 from ..tour.plan import Plan, PlannedDay, Stop
 from ..tour.progress import TourProgress
 from ..tour.wishes import ResolvedWishes
@@ -106,7 +107,7 @@ def plan_rows(tour: TourProblem, plan: Plan, fails_wishes: bool) -> PlanRows:
     hours = max(16, (progress.days[-1].until - max(now, progress.depart)) / HOUR)
     day = progress.depart // DAY if progress.depart >= now + DAY else 0
     return PlanRows(
-        head=_head(progress, len(options), expires, spot, first_leg),
+        head=_head(progress, plan, len(options), expires, spot, first_leg),
         options=options.tobytes(),
         published=published_rows(tour, plan),
         wishes=wishes,
@@ -134,7 +135,7 @@ def followed(rows: PlanRows, progress: TourProgress) -> PlanRows | None:
     if progress.travelled.km + leg.km > rows.most_km or progress.travelled.fare + leg.fare > rows.most_fare:
         return None
     count = len(rows.options) // OPTION.itemsize
-    return replace(rows, head=_head(progress, count, _expiry(progress, last), spot, leg.minutes))
+    return replace(rows, head=_head(progress, last, count, _expiry(progress, last), spot, leg.minutes))
 
 
 _USUAL_GROUP = (), (), 0, 4
@@ -185,8 +186,19 @@ def _most(tour: TourProblem, plan: Plan, counter: int, first: int) -> float:
     return math.inf
 
 
-def _head(progress: TourProgress, rows: int, expires: float, first_spot: Spot, first_leg: float) -> bytes:
-    leg = progress.current_leg
+def _leg_under_way(progress: TourProgress, plan: Plan) -> CurrentLeg | None:
+    """The one that the next re-plan will find. For a new plan, that is not the last plan's."""
+    now, day = progress.snapshot.now, progress.days[0]
+    if plan is progress.last or now < day.begin or progress.current_visit:
+        return progress.current_leg
+    ahead, place, free_since = plan.stops[len(progress.past) :], progress.spot, progress.free_since
+    return current_leg(progress.wishes, day, plan, ahead, place, free_since, now, progress.last_seen)
+
+
+def _head(
+    progress: TourProgress, plan: Plan, rows: int, expires: float, first_spot: Spot, first_leg: float
+) -> bytes:
+    leg = _leg_under_way(progress, plan)
     set_off = leg.since if leg and leg.toward[:2] == first_spot[:2] else math.inf
     overdue_after = first_leg + OVERDUE_AFTER if leg and leg.visit else math.inf
     return _pack_head(

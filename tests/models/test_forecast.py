@@ -139,7 +139,11 @@ def test_what_is_kept_between_events_never_changes_a_forecast():
                 target.weather("12:00", "13:00", rain_mm_per_hour=9)
         kept, anew = (each.forecast(time) for each in (region, fresh))
         assert (kept.wait == anew.wait).all() and (kept.chance == anew.chance).all()
-        assert [kept.windows(row) for row in range(3)] == [anew.windows(row) for row in range(3)]
+        for row in range(3):
+            assert kept.access[row].openings == anew.access[row].openings
+            assert all(
+                kept.openings(row, weather) == anew.openings(row, weather) for weather in (False, True)
+            )
 
 
 def test_a_reading_redoes_its_own_poi_alone():

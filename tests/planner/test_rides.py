@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from town import Town, planned, stop_at
 
-from retour.planner.rollouts.simulation import SLOT, WALK, Game, values
+from retour.planner.rollouts.simulation import SLOT, WALK, RolloutInput, values
 from retour.planner.rollouts.wait_value import later_costs
 
 
@@ -29,27 +29,27 @@ def park(rides=8, days=0, wait=lambda ride, hour: 20, **fields):
     return town
 
 
-def naive_value(game, first, days):
-    stay, appeal = np.array([game.stay[j, day] for j, day in enumerate(days)], float), game.appeal
+def naive_value(rollout, first, days):
+    stay, appeal = np.array([rollout.stay[j, day] for j, day in enumerate(days)], float), rollout.appeal
     count, left = len(days), set(range(len(days)))
-    clock, place, stop, seen, total = game.depart, count, first, math.inf, 0
+    clock, place, stop, seen, total = rollout.depart, count, first, math.inf, 0
 
     def column():
         return min(int(clock / SLOT + 0.5), stay.shape[1] - 1)
 
-    for there, (opens, closes, length, is_placeless) in enumerate(game.fixtures, count + 1):
+    for there, (opens, closes, length, is_placeless) in enumerate(rollout.fixed_stops, count + 1):
         while True:
             if stop is not None:
-                clock, place = clock + max(game.travel[place, stop], 0.01), stop
+                clock, place = clock + max(rollout.travel[place, stop], 0.01), stop
                 takes = stay[stop, column()]
-                if takes <= seen + 4 and clock + takes + game.travel[stop, there] <= closes:
-                    clock, total, left = clock + takes, total + game.prize[stop], left - {stop}
-            now, legs = stay[:, column()], game.travel[place]
-            fitting = [j for j in left if clock + legs[j] + now[j] + game.travel[j, there] <= closes]
+                if takes <= seen + 4 and clock + takes + rollout.travel[stop, there] <= closes:
+                    clock, total, left = clock + takes, total + rollout.prize[stop], left - {stop}
+            now, legs = stay[:, column()], rollout.travel[place]
+            fitting = [j for j in left if clock + legs[j] + now[j] + rollout.travel[j, there] <= closes]
             stop = max(fitting, key=lambda j: appeal[j, column()] / (WALK * legs[j] + now[j]), default=None)
             if stop is not None:
                 seen = now[stop]
-            elif clock + SLOT + legs[there] < (closes if there == len(game.travel) - 1 else opens):
+            elif clock + SLOT + legs[there] < (closes if there == len(rollout.travel) - 1 else opens):
                 clock += SLOT
             else:
                 clock, place = max(clock + legs[there], opens) + length, place if is_placeless else there
@@ -64,19 +64,19 @@ def test_roll_outs_collect_what_a_plain_loop_does(seed):
     stay = np.where(rng.random(shape) < 0.1, np.inf, rng.uniform(5, 40, shape)).astype(np.float32)
     travel = rng.uniform(1, 9, (count + 3, count + 3)).astype(np.float32)
     travel[:, count + 1] *= 1 - seed % 2
-    fixtures = np.array([[70, 80, 25, seed % 2], [0, 180, 0, 0]], float)
-    game = Game(
+    fixed_stops = np.array([[70, 80, 25, seed % 2], [0, 180, 0, 0]], float)
+    rollout = RolloutInput(
         stay,
         rng.uniform(1, 9, shape[::2]).astype(np.float32),
         rng.uniform(1, 3, count),
         travel,
-        fixtures,
+        fixed_stops,
         10.0,
         0.0,
     )
     picks = rng.integers(4, size=(6, count))
-    expected = [np.mean([naive_value(game, first, days) for days in picks]) for first in range(count)]
-    assert values(game, np.arange(count), picks) == pytest.approx(expected)
+    expected = [np.mean([naive_value(rollout, first, days) for days in picks]) for first in range(count)]
+    assert values(rollout, np.arange(count), picks) == pytest.approx(expected)
 
 
 def test_a_stop_costs_less_the_more_chances_of_a_dip_are_left():
@@ -188,7 +188,7 @@ def test_rides_do_not_leave_and_rejoin_the_plan_again_and_again(monkeypatch):
         )
 
     calm = comebacks()
-    monkeypatch.setattr("retour.planner.live.deciding.calmed", lambda layout, *_: layout)
+    monkeypatch.setattr("retour.planner.live.choice._calm", lambda *_: None)
     assert 2 * calm <= comebacks() > 0
 
 
@@ -205,7 +205,7 @@ def test_like_parties_spread_out_and_then_stay_put():
 
 
 def test_a_city_with_a_few_queues_is_left_to_the_search(monkeypatch):
-    monkeypatch.setattr("retour.planner.live.deciding.best_start", lambda *_: pytest.fail("rolled out"))
+    monkeypatch.setattr("retour.planner.live.choice.best_start", lambda *_: pytest.fail("rolled out"))
     town = park(6)
     for sight in range(8):
         town.poi(f"s{sight}", 10 + sight)

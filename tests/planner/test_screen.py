@@ -3,8 +3,10 @@
 import copy
 import os
 from collections import Counter
+from itertools import product
 
 from checker import check_itinerary
+from msgspec.structs import replace
 from random_days import RandomDay, time_of
 from town import Events, spot
 
@@ -12,9 +14,9 @@ from retour.models.events import parse_event
 from retour.models.region.state import RegionState, TourState
 from retour.models.times import instant
 from retour.planner import PlannerSettings
-from retour.planner.live.screen import Screen, Verdict
-from retour.planner.tour.record import recall
-from retour.planner.tour_planner import Effort, TourPlanner
+from retour.planner.live.effort import Effort
+from retour.planner.live.stability import Verdict
+from retour.planner.tour_planner import Job, TourMemory, TourPlanner
 
 DAYS = int(os.environ.get("RETOUR_TEST_DAYS", 80))
 QUICK = PlannerSettings(iterations=30, first_plan_iterations=100)
@@ -26,7 +28,7 @@ class Screened(Events):
 
     def __init__(self, **region):
         self.state, self.visitor, self.planner = RegionState("town"), TourState("t"), TourPlanner(QUICK)
-        self.told = self.track = self.latest = None
+        self.memory, self.latest = TourMemory(), None
         self.has_moved = False
         super().__init__(self._apply, **region)
 
@@ -35,27 +37,29 @@ class Screened(Events):
         if fields.get("action") == "position":
             self.has_moved = True
         elif "tour" in fields:
-            self.track = None
+            self.memory = replace(self.memory, rows=None)
 
     def screen(self, now):
-        self.instance = self.planner.snapshot(self.state, instant(self.at(now)))
-        if self.has_moved and self.track:
-            self.track = self.planner.follow(self.instance, self.visitor, self.told, self.track)
+        self.snapshot = self.planner.snapshot(self.state, instant(self.at(now)))
+        if self.has_moved:
+            self.memory = self.planner.follow(Job(self.snapshot, self.visitor, self.memory))
         self.has_moved = False
         # Beside others, so that a slip from one tour's rows into the next would show.
-        first, missing, second = Screen(self.instance, QUICK).verdicts([self.track, None, self.track])
+        first, missing, second = self.planner.screen(self.snapshot, [self.memory, TourMemory(), self.memory])
         assert first == second and missing == Verdict.MOVED
         return Verdict(first)
 
     def replan(self):
-        self.told, itinerary, self.track = self.planner.revise(self.instance, self.visitor, self.told)
+        self.memory, _, itinerary, plan, _ = self.planner.replan(
+            Job(self.snapshot, self.visitor, self.memory)
+        )
         if itinerary:
-            assert recall(itinerary) == self.told, "another worker would go on from something else"
+            assert self.memory.record.plan == plan, "another worker would go on from something else"
             self.latest = itinerary.to_dict()
 
     def check_that_it_holds(self):
         """The visitor may get to the next stop `retime_minutes` after its published start, and no later."""
-        now, plan = self.instance.now, copy.deepcopy(self.latest) | {"time": self.instance.now}
+        now, plan = self.snapshot.now, copy.deepcopy(self.latest) | {"time": self.snapshot.now}
         for stop in plan["stops"] if not self.visitor.reports else ():
             if stop["state"] == "planned" and instant(stop["arrive"]) < now:
                 stop["state"] = "current"  # that a stop begins by the clock is no news
@@ -63,8 +67,9 @@ class Screened(Events):
             day["finish"] = day["until"]  # nor is it that the end is reached later, if still in time
         wait = next((stop["wait_minutes"] for stop in plan["stops"] if stop["state"] == "planned"), 0)
         check_itinerary(self.events, plan, reasons=False, behind=(QUICK.retime_minutes + wait) * 60)
-        if now >= self.told.plan.days[-1].begin:  # the screen does not re-time later days
-            outcome = TourPlanner(CONTENT).revise(self.instance, self.visitor, self.told, Effort.REPAIR)
+        if now >= self.memory.record.plan.days[-1].begin:  # the screen does not re-time later days
+            stored = TourMemory(self.memory.revision, self.memory.packed)
+            outcome = TourPlanner(CONTENT).replan(Job(self.snapshot, self.visitor, stored), Effort.REPAIR)
             assert outcome.itinerary is None, outcome.itinerary
 
 
@@ -105,11 +110,11 @@ def play(seed):
             verdict = town.screen(time_of(last))
             kinds = [event.get("action", event["type"]) for event in town.events[count:]]
             verdicts.update((verdict, kind) for kind in kinds)
-            if verdict == Verdict.UNTOUCHED:
+            if verdict == Verdict.HOLDS:
                 town.check_that_it_holds()
             else:
                 town.replan()
-        if town.told.plan.is_closed:
+        if town.memory.record.plan.is_closed:
             break
     return verdicts
 
@@ -123,9 +128,8 @@ def test_no_plan_that_the_screen_passes_over_is_broken():
             fault.add_note(f"seed {seed}")
             raise
     # Each kind of event must meet each verdict, or the days would prove little.
-    assert all(verdicts[v, kind] >= 5 for v in Verdict for kind in ("position", "queue", "availability")), (
-        verdicts
-    )
+    cases = product((Verdict.HOLDS, Verdict.MOVED, Verdict.BROKEN), ("position", "queue", "availability"))
+    assert all(verdicts[case] >= 5 for case in [*cases, (Verdict.SHUT, "availability")]), verdicts
 
 
 def walker():
@@ -141,8 +145,8 @@ def walker():
 
 def test_a_position_is_judged_by_the_delay_that_it_means():
     for walked, verdict in [
-        (18, Verdict.UNTOUCHED),
-        (14, Verdict.UNTOUCHED),
+        (18, Verdict.HOLDS),
+        (14, Verdict.HOLDS),
         (12, Verdict.MOVED),
         (2, Verdict.BROKEN),
     ]:
@@ -154,9 +158,9 @@ def test_a_position_is_judged_by_the_delay_that_it_means():
 def test_a_closure_breaks_only_the_plans_that_go_there():
     town = walker()
     town.status("09:05", "well", "closed")
-    assert town.screen("09:05") == Verdict.UNTOUCHED
+    assert town.screen("09:05") == Verdict.HOLDS
     town.status("09:06", "mill", "closed")
-    assert town.screen("09:06") == Verdict.BROKEN
+    assert town.screen("09:06") == Verdict.SHUT
 
 
 def test_a_later_day_is_less_urgent_than_the_present_one():
@@ -177,13 +181,13 @@ def test_a_visitor_with_passes_is_screened_by_their_own_lines_and_hours():
     town.tour(until="10:00", lines=["single_rider"], hours={"ride": "09:00-18:00"})
     town.screen("09:00")
     town.replan()
-    assert town.screen("09:01") == Verdict.UNTOUCHED
+    assert town.screen("09:01") == Verdict.HOLDS
     town.send("queue", "09:02", poi="ride", line="single_rider", wait_minutes=None)
     assert town.screen("09:02") == Verdict.MOVED  # at nearly the same times, but in another line
 
 
 def test_a_position_is_judged_against_the_limit_on_walking():
-    for minutes, verdict in [(1, Verdict.UNTOUCHED), (-1, Verdict.MOVED)]:
+    for minutes, verdict in [(1, Verdict.HOLDS), (-1, Verdict.MOVED)]:
         town = Screened()
         town.poi("mill", 10)
         town.tour(max_walk_km=2.1)

@@ -31,11 +31,11 @@ class Watched(TourPlanner):
         self.looks, self.held, self.gate = [], set(), threading.Event()
         self.warm_up()
 
-    def revise(self, instance, tour, told, effort):
-        self.looks.append((tour.id, effort.share))
-        if tour.id in self.held:
+    def replan_all(self, jobs, effort):
+        self.looks += [(job.tour.id, effort.share) for job in jobs]
+        if any(job.tour.id in self.held for job in jobs):
             assert self.gate.wait(30)
-        return super().revise(instance, tour, told, effort)
+        return super().replan_all(jobs, effort)
 
 
 class Shop(Events):
@@ -100,7 +100,7 @@ def play():
 def test_a_plan_with_a_shut_stop_is_mended_before_those_that_merely_run_late(play):
     async def scene(shop):
         for number, other in enumerate(["well", "well", "mill"]):
-            shop.tour(tour=f"t{number}", exclude=[other, "fort"], until="12:00")
+            shop.tour(tour=f"t{number}", exclude=[other, "fort"], until="12:00", time="08:58")
         await shop.run()
         shop.planner.looks.clear()
         shop.queue("08:59", "mill", 400)
