@@ -42,7 +42,7 @@ class Problem(NamedTuple):
     **Counters.** Each counter has a limit for the whole tour and one for each day. A node uses the amounts
     in its rows of `uses`, and a leg uses its `fare` of `MONEY` and its `walk` of `DISTANCE`. Kernels know
     no other kind of limit. `price`, `budget`, `walk_limit` and `apart` are a shorter way to state the usual
-    ones, which `make_problem` and `solve` turn into counters.
+    ones, which `make_problem` and `solve` turn into counters unless the problem has `limits` of its own.
 
     **Worth.** Routes compare by their sum of `rank` first, then by the objective: the sum of
     `prize[v] * worth(v, join)`, less `travel_weight` times the expected travel when each node is
@@ -96,6 +96,7 @@ class Problem(NamedTuple):
     first_use: Ints = np.zeros(0, np.int64)  # (n + 1,): node v has uses[first_use[v] : first_use[v + 1]]
     uses: Floats = np.zeros((0, 2))  # (u, 2): a counter and a positive amount
     limits: Floats = np.zeros((0, 1))  # (counters, 1 + days); no rows where nothing is limited
+    has_derived_counters: bool = False  # the last three were made by `with_counters`
 
     @property
     def size(self) -> int:
@@ -152,11 +153,13 @@ def make_problem(travel: Any, prize: Any, **given: Any) -> Problem:
     fields["apart"] = fields["apart"].reshape(-1, 2)
     if len(fields["walk"]) and len(fields["walk_limit"]) != len(fields["anchors"]) + 1:
         raise ValueError("`walk` needs a `walk_limit` for each day: one more than there are anchors")
-    return Problem(**fields) if "limits" in given else with_counters(Problem(**fields))
+    return with_counters(Problem(**fields))
 
 
 def with_counters(problem: Problem) -> Problem:
     """The problem with the counters that its `price`, `budget`, `walk_limit` and `apart` stand for."""
+    if len(problem.limits) and not problem.has_derived_counters:
+        return problem
     limits = np.full((2 + len(problem.apart), 2 + len(problem.anchors)), math.inf)
     limits[MONEY, WHOLE_TOUR], limits[2:, WHOLE_TOUR] = problem.budget, 1
     if len(problem.walk):
@@ -165,9 +168,8 @@ def with_counters(problem: Problem) -> Problem:
     if problem.budget < math.inf:
         uses += [(node, MONEY, price) for node, price in enumerate(problem.price.tolist()) if price]
     first_use, table = uses_by_node(uses, problem.size)
-    return problem._replace(
-        first_use=first_use, uses=table, limits=limits[: len(limits) * (limits.min() < math.inf)]
-    )
+    limits = limits[: len(limits) * (limits.min() < math.inf)]
+    return problem._replace(first_use=first_use, uses=table, limits=limits, has_derived_counters=True)
 
 
 def uses_by_node(uses: Iterable[tuple[int, int, float]], size: int) -> tuple[Ints, Floats]:

@@ -28,6 +28,7 @@ class Feature(Flag):
     WALK_LIMIT = auto()
     TOLLS = auto()
     TIMETABLE = auto()
+    COUNTERS = auto()
 
 
 EVERYTHING = ~Feature.NONE
@@ -60,6 +61,10 @@ _MEANINGS: dict[Feature, tuple[str, Callable[[Problem], object]]] = {
     Feature.APART: ("stops that rule each other out", lambda problem: len(problem.apart)),
     Feature.WALK_LIMIT: ("a limit on walking", lambda problem: len(problem.walk)),
     Feature.TIMETABLE: ("travel by the time of day", lambda problem: len(problem.hours)),
+    Feature.COUNTERS: (
+        "general limits",
+        lambda problem: len(problem.limits) and not problem.has_derived_counters,
+    ),
     Feature.TOLLS: (
         "fares or tiredness in the objective",
         lambda problem: problem.fare_weight or problem.tiring,
