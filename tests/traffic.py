@@ -18,7 +18,8 @@ from town import Events
 from retour.models.events import parse_event
 from retour.models.itinerary import Itinerary
 from retour.models.region.state import RegionState, TourState
-from retour.planner.tour_planner import Effort, TourPlanner
+from retour.planner.live.effort import Effort
+from retour.planner.tour_planner import Job, TourMemory, TourPlanner
 from retour.streams import Unreachable
 from retour.streams.reader import StateReader
 
@@ -26,9 +27,9 @@ POIS, TOURS = [f"p{n}" for n in range(14)], [f"t{n}" for n in range(12)]
 
 
 class Traffic:
-    def __init__(self, cluster):
+    def __init__(self, cluster, seed=5):
         self.cluster, self.garbage = cluster, []
-        self._rng, self._seconds = random.Random(5), 0
+        self._rng, self._seconds = random.Random(seed), 0
         self._flowing, self._busy, self._stopped = threading.Event(), threading.Lock(), False
         self.town = Events(self._send)
         for number, poi in enumerate(POIS):
@@ -145,15 +146,13 @@ class Traffic:
         (region, tours), (_, stored), planner = self._expected(), asyncio.run(self._stored()), TourPlanner()
         latest = self.cluster.latest()
         assert sorted(latest) == sorted(TOURS)
-        instance = planner.snapshot(region, max(parse_event(event).time for event in self.town.events))
+        snapshot = planner.snapshot(region, max(parse_event(event).time for event in self.town.events))
         for name, plan in latest.items():
             check_itinerary(self.town.events, plan, reasons=False)
-            published = Itinerary.from_json(json.dumps(plan))
-            assert published == stored[name].itinerary
-            if again := planner.replan(instance, tours[name], published, Effort.REPAIR):
-                # A stop may come back into the time that the last revision freed. No event may be news.
-                assert again.wishes_time == published.wishes_time, "out of date"
-                assert {it.reason for it in again.changes} - {"knock_on"} == {"better"}, "out of date"
+            assert Itinerary.from_json(json.dumps(plan)) == stored[name].itinerary
+            memory = TourMemory(plan["revision"], stored[name].migrated_record())
+            again = planner.replan(Job(snapshot, tours[name], memory), Effort.REPAIR).itinerary
+            assert again is None, "out of date"
 
     def _verify_revisions(self):
         contents, last = {}, defaultdict(int)

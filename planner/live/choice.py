@@ -69,6 +69,7 @@ def choose_route(
     find = travel.checked(search_for(tour, effort, occasion.is_cold or not kept or len(kept) == 2, settings))
     if has_choice:
         start, find = _settle_next_stop(tour, start, find, travel, occasion, effort, settings)
+    is_calm = tour.workspace.is_calm
     tour.set_candidate(find(tour.problem, start).route)
     yield tour, CHOOSE
     if margin := tour.workspace.margin:
@@ -80,6 +81,12 @@ def choose_route(
         ):
             tour.set_candidate(shorter.route)
             yield tour, CHOOSE
+    if (is_calm or margin) and not travel.has_timetable:
+        # The chosen route may have room that the candidate lacked, which the next repair would fill.
+        tour.set_kept(tour.chosen)
+        if is_calm:
+            _calm(tour, tour.chosen, occasion.last, settings)
+        yield tour, REPAIR | CHOOSE
     tour.chosen = travel.settle(tour.chosen.copy())
     yield tour, FINISH | ODDS * travel.has_timetable
 

@@ -248,18 +248,26 @@ def test_a_region_has_its_weather_now_and_its_feeds_credits(api):
     ]
 
 
-def test_no_plan_is_made_from_half_a_catalog(cluster):
-    def sizes_of_plans(name):
-        town = Events(cluster.send, name=name)
-        town.tour(time="08:00")
-        for number in range(12):
-            town.poi(f"p{number}", number, visit_minutes=10)
-            time.sleep(0.04)
-        cluster.await_plan(name, lambda plan: len(plan["stops"]) == 12)
-        return {len(plan["stops"]) for plan in cluster.itineraries.read() if plan["region"] == name}
+def plans_of_an_arriving_catalog(cluster, name, pois, pause, **wishes):
+    town = Events(cluster.send, name=name)
+    town.tour(time="08:00", **wishes)
+    for number in range(pois):
+        time.sleep(pause)
+        town.poi(f"p{number}", number, visit_minutes=10)
+    cluster.await_plan(name, lambda plan: len(plan["stops"]) == pois)
+    return [plan for plan in cluster.itineraries.read() if plan["region"] == name]
 
-    # On a busy machine a pause may look like the catalog's end, so there are several tries.
-    assert any(sizes_of_plans(f"arriving-{attempt}") == {12} for attempt in range(8))
+
+def test_no_plan_is_made_from_half_a_catalog(cluster):
+    plans = plans_of_an_arriving_catalog(cluster, "arriving", 12, 0.04)
+    assert {len(plan["stops"]) for plan in plans} == {12}
+
+
+def test_a_catalog_that_trickles_in_causes_no_alert_and_no_unmet_wish(cluster):
+    plans = plans_of_an_arriving_catalog(cluster, "trickling", 10, 0.6, must_visit=["p8"])
+    assert all("p8" in planned(plan) for plan in plans)
+    assert not any(plan["unmet"] or plan["warnings"] for plan in plans)
+    assert not any(change["important"] for plan in plans for change in plan["changes"])
 
 
 def test_the_sender_learns_that_a_region_is_full(api):
