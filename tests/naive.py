@@ -5,7 +5,7 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 
-from retour.planner.problem import TOLERANCE
+from retour.planner.problem import DISTANCE, MONEY, TOLERANCE
 
 
 def look_up(problem, table, node, time):
@@ -57,6 +57,20 @@ def walks_within_limits(problem, route):
     )
 
 
+def left_of_limits(problem, route):
+    """By counter, what is left for the whole tour and then for each day."""
+    days = days_of(problem, route)
+    used = np.zeros((len(problem.limits), len(days)))
+    for number, day in enumerate(days if len(used) else ()):
+        for node in [route[i] for i in day[number > 0 :]]:
+            for counter, amount in problem.uses[problem.first_use[node] : problem.first_use[node + 1]]:
+                used[int(counter), number] += amount
+        legs = list(pairwise(places(problem, [route[i] for i in day])))
+        for counter, table in ((MONEY, problem.fare), (DISTANCE, problem.walk)):
+            used[counter, number] += sum(table[leg] for leg in legs) if len(table) else 0
+    return problem.limits - np.c_[used.sum(axis=1), used]
+
+
 def tolls(problem, route):
     times, busy = schedule(problem, route), []
     for day in days_of(problem, route):
@@ -83,6 +97,7 @@ def feasible(problem, route):
         and spending(problem, route) <= problem.budget + TOLERANCE
         and (times := schedule(problem, route))
         and times[-1][0] <= problem.deadline + TOLERANCE
+        and (problem.has_derived_counters or (left_of_limits(problem, route) >= -TOLERANCE).all())
     )
 
 

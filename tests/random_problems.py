@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from retour.planner.problem import make_problem
+from retour.planner.problem import make_problem, uses_by_node
 
 FEATURES = (
     "chances",
@@ -22,6 +22,7 @@ FEATURES = (
     "apart",
     "walk",
     "tolls",
+    "counters",  # general ones, for the day and the whole tour
 )
 ALWAYS = (-math.inf, math.inf, -math.inf)
 
@@ -101,7 +102,7 @@ def random_problem(seed, size=8, features=FEATURES, minutes=None):
         }
     if "tolls" in features:
         given |= {"fare_weight": 0.3, "tiring": 2e-4, "dawn": depart - 10}
-    return make_problem(
+    problem = make_problem(
         travel,
         prize,
         chance=chance,
@@ -115,6 +116,22 @@ def random_problem(seed, size=8, features=FEATURES, minutes=None):
         deadline=depart + minutes,
         travel_weight=rng.choice([0, 0.01, 0.1]),
         **given,
+    )
+    return _with_general_counters(problem, free, rng) if "counters" in features else problem
+
+
+def _with_general_counters(problem, nodes, rng):
+    """Two more, after those that stand for its budget, its walks and its pairs."""
+    held = problem.limits if len(problem.limits) else np.full((2, 2 + len(problem.anchors)), math.inf)
+    owners = np.repeat(np.arange(problem.size), np.diff(problem.first_use))
+    uses = [(node, *use) for node, use in zip(owners, problem.uses.tolist(), strict=True)]
+    limits = rng.integers(1, 2 + problem.size // 2, (2, held.shape[1])).astype(float)
+    limits[rng.random(limits.shape) < 0.3] = math.inf
+    for counter in (len(held), len(held) + 1):
+        uses += [(node, counter, rng.choice([1, 1, 2.5])) for node in nodes if rng.random() < 0.5]
+    first_use, uses = uses_by_node(uses, problem.size)
+    return problem._replace(
+        first_use=first_use, uses=uses, limits=np.r_[held, limits], has_derived_counters=False
     )
 
 
