@@ -13,8 +13,8 @@ from retour.planner import PlannerSettings
 from retour.planner.compile.compiled_tour import compile_tour
 from retour.planner.compile.options import VISIT
 from retour.planner.compile.shortlist import shortlist
-from retour.planner.compile.tour_problem import SAMPLES, TourProblem
-from retour.planner.compile.tour_workspace import PUBLISHED
+from retour.planner.compile.tour_problem import TourProblem
+from retour.planner.compile.tour_workspace import PUBLISHED, SAMPLES
 from retour.planner.live.batch import BUILD, COMPARE, ODDS, kernel_settings, run_tasks
 from retour.planner.live.ending import is_over
 from retour.planner.live.stability import Verdict
