@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import UTC
 
 from ..models.events import Event, VisitorEvent
 from ..models.events.subjects import ERASURE_MEMORY, KEPT_AFTER_END, tour_expiry
@@ -34,7 +35,8 @@ class _Tour:
 
     def expiry(self) -> float:
         if self.itinerary and (wishes := self.state.wishes):
-            return max(wishes.time, self.itinerary.days[-1].until.timestamp()) + KEPT_AFTER_END
+            until = wishes.all_days()[-1].until.at(self.itinerary.finish.tzinfo or UTC)
+            return max(wishes.time, until) + KEPT_AFTER_END
         return tour_expiry(self.state.wishes, self.state.reports.values())
 
 

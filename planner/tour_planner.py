@@ -175,7 +175,7 @@ class TourPlanner:
         yield from choose_route(tour, travel, occasion, effort, settings)
         plan, on_time = plan_of(tour, travel.ways(tour.chosen)), tour.workspace.on_time
         words = RouteReasons(tour, partial(_odds_of, tour) if effort.share or len(tour.chosen) == 2 else None)
-        is_whole_search = effort.share >= settings.effort > 0 and not effort.is_called_off()
+        is_whole_search = effort.share >= settings.effort and not effort.is_called_off()
         searched_at = snapshot.version if is_whole_search or not has_news else -1
 
         # Is it news?

@@ -97,8 +97,9 @@ def _break(held: public.Break, start: public.Point) -> Stop:
 
 def _day(day: public.Day) -> PlannedDay:
     times = _seconds(day.begin), _seconds(day.until), _seconds(day.finish)
+    km = round(sum(leg.km for leg in day.legs if leg.mode == "walk"), 3)
     return PlannedDay(
-        *times, (day.start.lat, day.start.lon), (day.end.lat, day.end.lon), _leg(day, 0.0), day.walk_km
+        *times, (day.start.lat, day.start.lon), (day.end.lat, day.end.lon), _leg(day, km), day.walk_km
     )
 
 

@@ -11,7 +11,7 @@ from collections import Counter
 from itertools import pairwise
 
 from checker_reasons import is_true
-from checker_world import SLACK, World, is_table_for, remaining_days
+from checker_world import SLACK, World, is_table_for, remaining_days, spent
 
 
 def check_itinerary(events, plan, previous=None, reasons=True, behind=0):
@@ -139,10 +139,8 @@ def _check_stops(world, plan, earliest):
             assert not (poi == first != world.heading and second in order[:number]), stop
     paid = sum(stop["price"] + stop["fare"] for stop in plan["stops"])
     paid += sum(leg["fare"] for leg in (*plan["days"], *plan["breaks"]))
-    behind = sum(s["price"] + s["fare"] for s in plan["stops"] if s["state"] != "planned")
-    behind += sum(day["fare"] for day in plan["days"] if world.seconds(day["until"]) < world.now)
-    behind += sum(b["fare"] for b in plan["breaks"] if world.seconds(b["start"]) < world.now + 1)
-    assert abs(paid - plan["cost"]) < 1e-5 and paid <= max(behind, wishes.get("budget", math.inf)) + 1e-5
+    assert abs(paid - plan["cost"]) < 1e-5
+    assert paid <= max(spent(world, plan), wishes.get("budget", math.inf)) + 1e-5, "over the budget"
 
 
 def _plain(line):

@@ -7,7 +7,7 @@ may be and what surely is, and a reason is refused only where it is surely false
 import math
 from itertools import pairwise
 
-from checker_world import SLACK
+from checker_world import SLACK, spent
 
 DOWN = 1800  # seconds for which a POI that is down is not planned
 GAVE_UP = 900  # and one whose queue the visitor left
@@ -80,12 +80,8 @@ class LeftOut:
                 ),
             ]
         )
-        spent = sum(s["price"] + s["fare"] for s in plan["stops"] if s["state"] != "planned")
-        spent += sum(rest["fare"] for rest in begun)
-        spent += sum(day["fare"] for day in plan["days"] if world.seconds(day["until"]) < world.now)
-        self.is_too_dear = (
-            self.record.get("price", 0) > max(self.wishes.get("budget", math.inf) - spent, 0) + 1e-5
-        )
+        left = max(self.wishes.get("budget", math.inf) - spent(world, plan), 0)
+        self.is_too_dear = self.record.get("price", 0) > left + 1e-5
 
     def may_fit(self):
         """Alone, with no queue, in fair weather, and with no limit on money or walking."""

@@ -199,6 +199,20 @@ def remaining_days(world, plan):
     return [(free, until, start, end), *days[1:]]
 
 
+def spent(world, plan):
+    """On what lies behind the visitor, and on a way whose first ride has left."""
+    past = [stop for stop in plan["stops"] if stop["state"] != "planned"]
+    ways = past + [day for day in plan["days"] if world.seconds(day["until"]) < world.now]
+    ways += [rest for rest in plan["breaks"] if world.seconds(rest["start"]) < world.now + 1]
+    ways += [
+        way
+        for way in (*plan["stops"], *plan["breaks"], *plan["days"])
+        if way not in ways
+        and any(leg["mode"] == "transit" and world.seconds(leg["depart"]) <= world.now for leg in way["legs"])
+    ]
+    return sum(stop["price"] for stop in past) + sum(way["fare"] for way in ways)
+
+
 def is_table_for(stop, rest):
     """Whether the stop is a reservation that is also that break."""
     return stop["reserved"] and (stop["poi"], stop["start"]) == (rest["poi"], rest["start"])

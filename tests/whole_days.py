@@ -7,7 +7,6 @@ import tempfile
 from collections import Counter
 from contextlib import contextmanager
 from importlib.util import find_spec
-from inspect import signature
 from pathlib import Path
 
 import pytest
@@ -17,11 +16,8 @@ from invented_city import City, at, shuttle, tables
 from random_days import RandomDay, time_of
 from town import Town
 
-from retour.planner import PlannerSettings
-
 QUICK = {"iterations": 30, "first_plan_iterations": 100}
 HAS_STREETS = all(map(find_spec, ("cafein", "osmium", "pandas", "scipy", "google")))
-HAS_EFFORT = "effort" in signature(PlannerSettings).parameters
 TRIPS = shuttle(8 * 60 + 5, 19 * 60) | {
     f"{name}{hour}": f"{a} {hour:02}:{minute}, {b} {hour:02}:{minute + 12}"
     for hour in range(9, 17)
@@ -36,7 +32,7 @@ def seeds(count, share=1):
 
 def settings_for(seed):
     """Every third day is planned as a worker at its limit would."""
-    return QUICK | ({"effort": 0} if HAS_EFFORT and seed % 3 == 2 else {})
+    return QUICK | ({"effort": 0} if seed % 3 == 2 else {})
 
 
 @contextmanager

@@ -24,7 +24,8 @@ def give_up(tour: TourProblem, day: int) -> None:
     if (way := travel.item(start, end)) == math.inf:
         region, own = progress.snapshot.region, progress.days[day]
         km = distance_km(own.start if day else progress.spot, own.end)
-        way = tour.legs.minutes[start, end] = km * region.detour / region.speed_kmh * 60
+        guess = tour.legs.minutes[start, end] = km * region.detour / region.speed_kmh * 60
+        way = max(guess, tour.deadlines[day] + 1 - tour.departs[day])  # with no way, it is never in time
     travel[start] = math.inf
     travel[start, end] = way
     if day + 1 < len(tour.departs):

@@ -121,9 +121,10 @@ def put_windows(
 
     # No whole visit can be had in time. Then it starts as soon as can be, and ends at closing if it must.
     for k in range(tables.first_opening[lists], tables.first_opening[lists + 1]):
-        start, end = max(tables.openings[k, BEGIN], opens, soonest), tables.openings[k, END]
+        begin, end = max(tables.openings[k, BEGIN], opens), tables.openings[k, END]
+        start = max(begin, soonest)  # by way of another stop, the visitor may yet be there sooner
         last = min(closes + option["grace"], max(closes, soonest), tables.openings[k, LAST_ENTRY], latest)
         if start <= last + _ROUNDING and start < end:
             cut = min(minutes, end - start) if tables.openings[k, FINISH_BY_END] else minutes
-            return _put(windows, first, start, start, start), cut
+            return _put(windows, first, begin, start, -math.inf), cut
     return count, minutes

@@ -66,8 +66,9 @@ def _of_wishes(last: TourRecord, record: TourRecord, words: Reasons) -> Iterator
             yield _Alert(_stop_of(wish, subject), message, "no_time")
     if record.plan.is_closed:
         return
-    # One that has only been withdrawn is no news.
-    for wish, subject in [key for key in before if key not in after]:
+    # One that has only been withdrawn, or whose day is over, is no news.
+    over = [words.stamp(day.until) for day in words.progress.past_days]
+    for wish, subject in [key for key in before if key not in after and key[1] not in over]:
         if _stop_of(wish, subject) and any(visit.poi == subject for visit in record.plan.visits):
             yield _Alert((subject,), "")
         elif wish == "break" and any(stop.break_name == subject for stop in record.plan.stops):

@@ -13,6 +13,7 @@ from ..compile.windows import AS_IT_IS, NO_QUEUE, NO_WEATHER, put_windows, row_o
 from ..problem import AMOUNT, CLOSES, COUNTER, DISTANCE, MONEY, OPENS, STARTS, TOLERANCE, WHOLE_TOUR
 from ..search.counters import count_uses
 from ..search.gaps import best_gap
+from ..search.legs import leg
 from ..search.preparation import prepare
 from ..search.repair import adopt
 from ..search.route import take
@@ -201,19 +202,26 @@ def _fit(t: TourWorkspace, node: int, ignored: int) -> int:
     s, first = t.search, t.search.first_window[t.search.size]  # the rows after those in use are spare
     stop, minutes = put_windows(t.tables, t.options[node], s.depart, ignored, s.windows, first)
     for day in range(len(t.deadlines)):
-        arrive, window = t.departs[day] + t.there[day, node], first
+        goal, window = s.size - len(t.deadlines) + day, first
+        arrive = _arrival(t, goal - 1 if day else 0, node, t.departs[day], t.there[day, node])
         while window < stop and arrive > s.windows[window, CLOSES] + TOLERANCE:
             window += 1
         if window < stop:
             start = max(arrive, s.windows[window, OPENS])
             if s.row[node] >= 0 and not ignored & NO_QUEUE:
                 start += interpolate(t.tables.wait, s.row[node], start / s.slot)
-            if (
-                max(start, s.windows[window, STARTS]) + minutes + t.back[day, node]
-                <= t.deadlines[day] + TOLERANCE
-            ):
+            leave = max(start, s.windows[window, STARTS]) + minutes
+            if _arrival(t, node, goal, leave, t.back[day, node]) <= t.deadlines[day] + TOLERANCE:
                 return 1
     return 0 if stop > first else -1
+
+
+@inlined
+def _arrival(t: TourWorkspace, origin: int, node: int, leave: float, least: float) -> float:
+    """By the timetable, a leg may take longer at that time than it does at its quickest."""
+    s = t.search
+    is_timed = len(s.hours) > 0 and s.travel[origin, node] == least
+    return leave + (leg(s, origin, node, leave)[0] if is_timed else least)
 
 
 @inlined

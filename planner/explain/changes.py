@@ -56,7 +56,9 @@ class Changes:
 
     def between(self, old: dict[VisitKey, Stop], new: dict[VisitKey, Stop]) -> list[Change]:
         """Removed visits first, then the others in their new order."""
-        changes = [Change("removed", it.poi, *self._removed(it)) for key, it in old.items() if key not in new]
+        changes = [
+            Change("removed", it.poi, *self._removed(it, key[1])) for key, it in old.items() if key not in new
+        ]
         place = dict(zip(old, count(), strict=False))
         in_order = _longest_rise(
             [place[key] for key, it in new.items() if it.state == "planned" and key in place]
@@ -75,7 +77,7 @@ class Changes:
         time = self._words.clock(visit.start, was and was.start)
         return self._words.say(text, place=visit.name, time=time, weather=weather)
 
-    def _removed(self, visit: Stop) -> _Said:
+    def _removed(self, visit: Stop, earlier_visits: int) -> _Said:
         wishes, event = self._progress.wishes, self._progress.wishes.event
         number = wishes.catalog.index.get(visit.poi)
         if event.cancelled:
@@ -85,10 +87,12 @@ class Changes:
         is_wanted = (
             number is None or visit.poi in wishes.demanded or (event.fill and wishes.score[number] > 0)
         )
+        # It may have been in the plan because the visitor went there, or said that they would.
+        reason = "wishes" if self._has_wishes or not self._progress.reports else "progress"
         if number is not None and (visit.poi in event.exclude or not is_wanted):
-            # It may have been in the plan because the visitor went there, or said that they would.
-            reason = "wishes" if self._has_wishes or not self._progress.reports else "progress"
             return reason, self.say("{place} is no longer among your wishes.", visit)
+        if earlier_visits >= event.repeats.get(visit.poi, 1) and (self._has_wishes or self._progress.reports):
+            return reason, self.say("{place} has had as many visits as you wished for.", visit)
         left_out = self._words.unplanned(visit.poi)
         said = self._event_at(visit, None, _LEFT_OUT) if left_out.reason == "trade_off" else None
         return said or (left_out.reason, left_out.message)

@@ -1,6 +1,8 @@
 """Makes a tour's next revision from a new plan: the planner's record, and the itinerary to publish."""
 
-from ...models.itinerary import Itinerary, PlanWarning
+import zlib
+
+from ...models.itinerary import Itinerary, PlanWarning, Unplanned
 from ...models.region.wish_warnings import wish_warnings
 from ..compile.compiled_tour import active_wishes
 from ..compile.forecast_tables import shut_pois
@@ -36,10 +38,11 @@ def next_revision(
         language=words.voice.tag,
         dropped=_dropped(last, old, new, words) if last else (),
         shut=shut_pois(tour.tables)[:_SHUT_KEPT] if tour else (),
-        reasons={entry.poi: entry.reason for entry in unplanned if entry.reason != "trade_off"},
+        reasons=_reasons(unplanned),
         unmet=() if is_off else unmet_wishes(plan, words, tour),
         warnings=tuple([warning.message for warning in mistakes]),
         earlier=_earlier(last, old) if last else (0, 0, False),
+        left_out=_checksum(unplanned),
     )
     changes = Changes(last, words, tour).between(old, new) if last else []
     if last and words.progress.wishes.catalog.streets:
@@ -58,6 +61,11 @@ def is_reworded(plan: Plan, words: Reasons, last: TourRecord, tour: TourProblem)
     """Whether the same stops would now come with words that the visitor has to have."""
     if words.voice.tag != last.language or unmet_wishes(plan, words, tour) != last.unmet:
         return True
+    # A wish that is taken back leaves no trace among the places that are left out.
+    if is_later(plan.wishes_time, last.plan.wishes_time):
+        left_out = words.left_out(plan)
+        if (_checksum(left_out), _reasons(left_out)) != (last.left_out, last.reasons):
+            return True
     # A POI that was reported shut is not left to be called closed once it is open again.
     called_closed = (poi for poi in last.shut if last.reasons.get(poi) == "closed")
     reopened = (poi for poi in called_closed if not words.progress.snapshot.is_reported_shut(poi))
@@ -66,10 +74,19 @@ def is_reworded(plan: Plan, words: Reasons, last: TourRecord, tour: TourProblem)
     return tuple([warning.message for warning in _likely_mistakes(words, last)]) != last.warnings
 
 
+def _reasons(unplanned: list[Unplanned]) -> dict[str, str]:
+    return {entry.poi: entry.reason for entry in unplanned if entry.reason != "trade_off"}
+
+
+def _checksum(unplanned: list[Unplanned]) -> int:
+    return zlib.crc32("\n".join([entry.poi for entry in unplanned]).encode())
+
+
 def _likely_mistakes(words: Reasons, last: TourRecord | None) -> tuple[PlanWarning, ...]:
     wishes = words.progress.wishes
-    if last and not last.warnings and not is_later(wishes.event.time, last.plan.wishes_time):
-        return ()  # a catalog loses no POI, so wishes that looked right still do
+    looked_right = last and not last.warnings and not is_later(wishes.event.time, last.plan.wishes_time)
+    if looked_right and not wishes.event.interests:
+        return ()  # a catalog may lose a tag, but no POI
     return wish_warnings(wishes.event, wishes.catalog, words.voice)
 
 

@@ -48,8 +48,10 @@ def _ride_changes(last: Plan, plan: Plan, words: Reasons) -> Iterator[Change]:
         yield Change(kind="retimed", poi=poi, reason="transit", message=text, important=is_next)
 
 
-def _is_stranded(day: PlannedDay) -> bool:
-    return day.finish > day.until and day.leg.mode == "walk" and not day.leg.way and day.leg.minutes > 0
+def _is_stranded(day: PlannedDay, has_timetable: bool) -> bool:
+    """Only a ride by the fare rule, which a timetable replaces, is a leg with no way."""
+    has_way = day.leg.way or (day.leg.mode == "ride" and not has_timetable)
+    return day.finish > day.until and day.leg.minutes > 0 and not has_way
 
 
 def street_warnings(words: Reasons, plan: Plan) -> Iterator[PlanWarning]:
@@ -61,7 +63,7 @@ def street_warnings(words: Reasons, plan: Plan) -> Iterator[PlanWarning]:
         yield PlanWarning(code="streets_unavailable", message=text)
         return
     streets = estimates.streets
-    if any(_is_stranded(day) for day in plan.days[len(progress.past_days) :]):
+    if any(_is_stranded(day, bool(streets.timetable)) for day in plan.days[len(progress.past_days) :]):
         yield PlanWarning(code="no_way_back", message=words.say("There is no way back today."))
     own = [progress.spot, *[spot for day in progress.days for spot in (day.start, day.end)]]
     if not all(streets.is_on_map(spot[:2]) for spot in own):

@@ -61,11 +61,10 @@ def published_rows(tour: TourProblem, plan: Plan) -> bytes:
     legs = tour.buffers.stops[: tour.workspace.chosen_length - 1, :2].tolist()
     for (node, origin), told in zip(legs, _in_order_of_route(tour, plan), strict=True):
         leg, board_by = minutes(origin, node) if origin >= 0 else 0.0, math.inf
-        if told.leg.way and (rides := _rides_ahead(tour.progress, told)):
-            leg, board_by = (
-                0.0,
-                max(told.leg.way[0].depart, tour.progress.depart * (rides != rides_in(told.leg.way))),
-            )
+        if told.leg.way and _rides_ahead(tour.progress, told):
+            # Whether the rides of a leg that is under way can still be made has just been looked up.
+            is_under_way = not rows and tour.progress.current_leg is not None
+            leg, board_by = 0.0, max(told.leg.way[0].depart, tour.progress.depart * is_under_way)
         if isinstance(told, Stop):
             rows.append(_pack_published(told.arrive, told.start, told.leave, told.probability, leg, board_by))
         else:

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from ...models.region.snapshot import RegionSnapshot
 from ...models.times import MINUTE
-from .plan import LONG_VISIT_MINUTES, Plan, Stop
+from .plan import LONG_VISIT_MINUTES, Plan, Stop, is_later
 from .reports import Stay
 from .visits import closing, forecast_for
 from .wishes import ResolvedBreak, ResolvedWishes
@@ -21,12 +21,16 @@ _EARLY_FOR_A_MEAL = 45 * MINUTE
 def reported_break(
     wishes: ResolvedWishes, stay: Stay, last: Plan | None, past: Sequence[Stop]
 ) -> Stop | None:
-    """A stay at a place for a break, at its time, is that break; unless a visit there was to come first."""
+    """A stay at a place for a break, at its time, is that break; unless a visit there was to come first.
+
+    One that has been had as a break stays one, whatever is wished or reported later.
+    """
     poi, seen = wishes.catalog.pois[stay.number], stay.left if stay.arrived is None else stay.arrived
-    there = (stop for stop in last.stops if stop.poi == poi.poi and not stop.is_inside) if last else ()
-    if (
-        first := next((it for it in there if it.break_name or it.state != "done"), None)
-    ) and not first.break_name:
+    there = [stop for stop in last.stops if stop.poi == poi.poi and not stop.is_inside] if last else []
+    known = {(it.break_name, it.start) for it in past}
+    there = [it for it in there if (it.break_name, it.start) not in known]
+    first = next((it for it in there if it.break_name is not None or it.state != "done"), None)
+    if first and first.break_name is None:
         return None
     for wish in wishes.breaks:
         length = wish.minutes * MINUTE
@@ -37,7 +41,8 @@ def reported_break(
             leave = math.floor(stay.left if stay.is_exact else min(stay.left, start + length))
             name = wishes.catalog.names[stay.number]
             return Stop(poi.poi, name, poi.lat, poi.lon, "done", start, start, leave, break_name=wish.name)
-    return None
+    is_had = first and first.state != "planned" and first.start <= stay.left
+    return first if first and is_had and (stay.arrived or first.start) < first.leave else None
 
 
 def break_inside(visit: Stop, wish: ResolvedBreak, earliest: float = 0) -> Stop:
@@ -63,9 +68,17 @@ def with_breaks(
     had = [stop for stop in past if stop.break_name is not None]
     left = [n for n, wish in enumerate(wishes.breaks) if not any(map(wish.is_met_by, had))]
     reported = [wish for n, wish in enumerate(wishes.breaks) if n not in left]
-    planned = [stop for stop in planned if not any(wish.is_met_by(stop) for wish in reported)]
+    planned = [stop for stop in planned if not (stop in had or any(it.is_met_by(stop) for it in reported))]
     if visits and left:
-        visits[-1], planned = _take_in_a_break(snapshot, wishes, left, visits[-1], planned)
+        earlier = [stop for stop in planned if stop.leave <= visits[-1].arrive]
+        due = [n for n in left if not any(map(wishes.breaks[n].is_met_by, earlier))]
+        if last and _goes_as_planned(visits[-1], wishes, last):
+            # Then a table is a meal only if the plan had it so.
+            inside = [stop for stop in planned if stop.is_inside]
+            due = [
+                n for n in due if not wishes.breaks[n].places or any(map(wishes.breaks[n].is_met_by, inside))
+            ]
+        visits[-1], planned = _take_in_a_break(snapshot, wishes, due, visits[-1], planned)
 
     for stop in planned:
         host = next((visit for visit in visits if _lies_within(stop, visit)), None)
@@ -81,6 +94,11 @@ def with_breaks(
         had.append(replace(stop, is_inside=host is not None))
         left = [n for n in left if n != which]
     return _merged(visits, [replace(it, state="done" if it.leave <= now else "current") for it in had]), left
+
+
+def _goes_as_planned(visit: Stop, wishes: ResolvedWishes, last: Plan) -> bool:
+    is_told = any((it.poi, it.start) == (visit.poi, visit.start) for it in last.visits)
+    return is_told and not is_later(wishes.event.time, last.wishes_time)
 
 
 def _lies_within(stop: Stop, visit: Stop) -> bool:

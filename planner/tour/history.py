@@ -46,9 +46,11 @@ def history_by_reports(
             wishes.catalog.pois[stay.number].poi,
             None if stay.arrived is None else math.floor(stay.arrived),
         )
+        if stay.left == math.inf:  # what had shown them elsewhere may have been undone
+            given_up = tuple(time for time in given_up if time != joined)
         if (joined in given_up and not stay.is_exact) or _claim(unclaimed, poi, stay):
             continue
-        if wishes.breaks and (meal := reported_break(wishes, stay, last, meals)):
+        if meal := reported_break(wishes, stay, last, meals):
             told = (
                 next((it for it in last.breaks if it.poi == poi and _is_same_day(it, meal)), None)
                 if last
@@ -82,7 +84,8 @@ def _claim(visits: list[Stop], poi: str, stay: Stay | None = None) -> Stop | Non
 
 
 def _latest_before(stops: list[Stop], stay: Stay) -> Stop | None:
-    return max((stop for stop in stops if stop.leave <= stay.left), key=lambda stop: stop.leave, default=None)
+    earlier = [stop for stop in reversed(stops) if stop.leave <= stay.left]
+    return max(earlier, key=lambda stop: stop.leave, default=None)
 
 
 def _is_same_day(stop: Stop, other: Stop) -> bool:
@@ -92,14 +95,15 @@ def _is_same_day(stop: Stop, other: Stop) -> bool:
 def _leg_to(
     wishes: ResolvedWishes, stay: Stay, arrived: float, told: Stop | None, last: Plan | None, past: list[Stop]
 ) -> Leg:
-    """The planned leg, if the visitor has come from the visit that the plan had before it."""
-    if told and last:
-        earlier = last.stops[: last.stops.index(told)]
-        planned = next((stop.poi for stop in reversed(earlier) if stop.break_name is None), None)
-        real = _latest_before([stop for stop in past if stop.break_name is None], stay)
-        if told.state != "planned" or planned == (real and real.poi):
+    """The planned leg, if the visitor has come from the stop that the plan had before it."""
+    placed = [stop for stop in last.stops if stop.has_own_place or stop.leg.km] if last else []
+    breaks = [stop for stop in placed if stop.break_name is not None and stop.leave <= arrived + 1]
+    before = _latest_before([*breaks, *past], stay)
+    if told in placed:
+        planned = placed[at - 1].poi if (at := placed.index(told)) else None
+        if told.state != "planned" or planned == (before and before.poi):
             return told.leg
-    return likely_leg(wishes, _latest_before(past, stay), wishes.catalog.spots[stay.number], arrived)
+    return likely_leg(wishes, before, wishes.catalog.spots[stay.number], arrived)
 
 
 def _as_reported(

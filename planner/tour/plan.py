@@ -50,6 +50,11 @@ class Stop(Struct, frozen=True, gc=False, array_like=True):
     is_inside: bool = False  # a break that is had during the visit before it
 
     @property
+    def has_own_place(self) -> bool:
+        """Otherwise it is a break that is had wherever the visitor happens to be."""
+        return not self.is_inside and bool(self.poi or self.leg.minutes)
+
+    @property
     def wait_minutes(self) -> float:
         return ((self.start - self.arrive) * 100 + 30) // 60 / 100
 

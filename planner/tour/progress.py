@@ -166,15 +166,16 @@ def _outset(
     current, last_place, free_since = _current_visit(past), day.start, day.begin
     for stop in past:
         if not stop.is_inside and stop.leave >= day.begin - _EARLY * (stop is current or seen is not None):
-            # One who reports is not taken to have gone to a break that has no POI.
-            if stop.poi or not has_reported or stop.leg.km:
+            # One who reports is not taken to be where the plan happened to put a break.
+            if stop.has_own_place or not has_reported or stop.leg.km:
                 last_place = spot_of(stop, wishes.catalog)
             free_since = max(free_since, stop.leave)
     if current or seen is None or seen.time < day.begin - _EARLY:
         return last_place, last_place, free_since
     latest = past[-1] if past and past[-1].break_name is not None and not past[-1].is_inside else None
     if latest and latest.leave > seen.time:
-        return last_place, last_place if latest.poi and seen.time <= latest.start else seen.spot, latest.leave
+        is_there = latest.has_own_place and seen.time <= latest.start
+        return last_place, last_place if is_there else seen.spot, latest.leave
     return last_place, seen.spot, max(day.begin, seen.time)
 
 

@@ -37,6 +37,7 @@ class TourRecord(Struct, frozen=True, gc=False, array_like=True):
         0,
         False,
     )  # the most breaks and days of any earlier revision; any ways
+    left_out: int = 0  # a checksum of the POIs that were left out
 
 
 _encoder = msgspec.msgpack.Encoder(enc_hook=lambda number: number.item())  # for numpy's numbers

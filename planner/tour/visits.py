@@ -32,11 +32,15 @@ def unplanned_visit(wishes: ResolvedWishes, number: int) -> Stop:
 def begun(
     snapshot: RegionSnapshot, wishes: ResolvedWishes, visit: Stop, arrived: float, past: Sequence[Stop]
 ) -> Stop:
-    """The visit as it goes for one who arrives then. It ends at closing, if it has to."""
+    """The visit as it goes for one who arrives then. It ends at closing, if it has to.
+
+    It is by a reservation, unless the time is nearer to that of a visit that was planned by the queue.
+    """
     number = wishes.catalog.index[visit.poi]
     forecast, row = forecast_for(snapshot, wishes, number)
     unused = (wishes.reservations[n] for n in wishes.unused_reservations(past))
-    own = (it for it in unused if it.poi == visit.poi and it.at - LONGEST_AT_A_DOOR * MINUTE <= arrived)
+    early = min(LONGEST_AT_A_DOOR * MINUTE, math.inf if visit.reserved else abs(arrived - visit.arrive) - 1)
+    own = (it for it in unused if it.poi == visit.poi and max(0, it.at - arrived) <= early)
     reservation = next((it for it in own if arrived <= it.lapses + 1), None)
     start = max(arrived, reservation.at if reservation else _after_the_queue(forecast, row, arrived))
     leave = start + wishes.catalog.visit.item(number) * MINUTE

@@ -8,7 +8,7 @@ import pytest
 from checker import check_itinerary
 from random_days import RandomDay, time_of
 from town import Town
-from whole_days import HAS_EFFORT, QUICK, noting, seeds
+from whole_days import QUICK, noting, seeds
 
 from retour.models.itinerary import ChangeReason, Reason
 
@@ -37,7 +37,7 @@ def features_of(plan):
     return [name for name, is_there in found.items() if is_there]
 
 
-@pytest.mark.parametrize("settings", [{}, {"effort": 0}] if HAS_EFFORT else [{}], ids=str)
+@pytest.mark.parametrize("settings", [{}, {"effort": 0}], ids=str)
 def test_every_itinerary_is_feasible_and_every_reason_true(settings):
     left_out, changed, statuses = Counter(), Counter(), Counter()
     unmet, seen = Counter(), Counter()

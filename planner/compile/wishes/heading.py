@@ -3,14 +3,24 @@
 import math
 from collections.abc import Iterator
 
+from ....models.language.voice import template
 from ...tour.plan import Plan
 from ...tour.progress import TourProgress
-from ..options import HEADING_BIT, Counter, OptionTable
+from ..options import HEADING_BIT, Cause, Counter, OptionTable
 from .visits import ALL_VISITS_MADE
 from .wish import Unmet, Wish, Words
 
+_UNWANTED = Cause("conflict", template("{place} is no longer among your wishes."))
+
 
 class Heading(Wish):
+    def compile(self, table: OptionTable) -> None:
+        """A POI that has a row only because the visitor heads for it has no other use."""
+        wishes = table.wishes
+        numbers = set(table.rows["poi"][table.rows["prize"] <= 0].tolist())
+        if unwanted := numbers.difference([-1], wishes.wanted, wishes.numbers(wishes.demanded)):
+            table.bar(table.visits_to(unwanted), _UNWANTED)
+
     def patch(self, table: OptionTable, progress: TourProgress) -> None:
         if progress.heading is None or not (own := table.visits_to([progress.heading])):
             return

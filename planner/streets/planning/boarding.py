@@ -28,10 +28,11 @@ def with_boarded(progress: TourProgress, journeys: Journeys) -> TourProgress:
     ends = told[0].origin, told[-1].end
     way, is_whole = journeys.again(told, *ends, told[0].depart - _ROUNDING)
     rides, since = rides_in(way), progress.free_since
-    if not way or (is_whole and way[-1].arrive < now and since < rides[0].depart):
-        return progress  # they should be there, and have not said so
-    if since > way[-1].arrive + _LONG_AFTER:
+    if not way or since > way[-1].arrive + _LONG_AFTER:
         return progress
+    spare = max(0, leg.visit.arrive - way[-1].arrive) if leg.visit else 0
+    if leg.visit and is_whole and way[-1].arrive + spare < now and since < rides[0].depart:
+        return progress  # they should be at that stop, and have not said so
     if rides and since >= rides[0].depart:
         done = way[: _steps_seen_done(way, progress.spot, since)]
         if not done or since > done[-1].arrive:
@@ -47,13 +48,14 @@ def with_boarded(progress: TourProgress, journeys: Journeys) -> TourProgress:
     if not (done and done[-1].shape):
         return progress
     spot, free = Spot(*done[-1].end), done[-1].arrive
+    is_last_walk = is_whole and done[-1] == rides[-1]  # nobody is overdue on it before the stop's time
     return replace(
         progress,
         travelled=_as_leg(progress, done),
         spot=spot,
         free_since=free,
         depart=max(now, free),
-        current_leg=replace(leg, since=free),
+        current_leg=replace(leg, since=free + spare * is_last_walk),
     )
 
 

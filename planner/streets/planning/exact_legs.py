@@ -8,7 +8,6 @@ import numpy as np
 
 from ....models.arrays import Ints
 from ....models.journeys import Way, km_by, rides_in
-from ....models.region.travel import distance_km
 from ....models.times import HOUR, MINUTE
 from ...compile.late_days import give_up
 from ...compile.legs import bare_legs, limits_of
@@ -32,7 +31,7 @@ class RealLegs:
 
     def __init__(self, tour: TourProblem, lookup: Lookup, estimates: Estimates | None) -> None:
         self.tour, self.lookup = tour, lookup
-        self.walks, self._walk_left = tour.legs, tour.travel
+        self.walks, self._walk_left = tour.legs._replace(minutes=tour.legs.minutes.copy()), tour.travel
         self.origins, self.ends = ends_of(tour)
         self.rides: dict[tuple[int, int], Way | None] = {}
         self._asked: dict[tuple[int, int], float] = {}
@@ -69,26 +68,27 @@ class RealLegs:
             np.copyto(walk, guessed + max(0, excess.mean()), where=is_ridden & ~is_known)
 
     def reopen(self, route: Ints) -> None:
-        """A trip that runs late may make a leg for which the table has no way."""
+        """Has the legs looked up that the table has no ride for, if one was told or there is no walk.
+
+        The table knows no delays, and is only a guess between its hours.
+        """
         problem, network = self.tour.problem, self.tour.progress.wishes.catalog.network
         for _, a, b in self.along(route):
-            if self._walk_left[a, b] == problem.travel[a, b] == math.inf:
-                if not network.blocked([self.origins[a]], [self.ends[b]]).item():
-                    problem.looked_up[a * problem.size + b, 0] = math.inf
+            origin, end, known = self.origins[a], self.ends[b], problem.looked_up[a * problem.size + b]
+            if known[0] == FIXED and not network.blocked([origin], [end]).item():
+                told = self.lookup.told_ways(origin, end, self._is_under_way(a, b))
+                if problem.travel[a, b] == math.inf or any(map(rides_in, told)):
+                    known[0] = math.inf
 
     def concede_days(self) -> None:
         """Gives up each day whose end cannot be reached in time by going straight there."""
-        tour, region = self.tour, self.tour.progress.snapshot.region
+        tour = self.tour
         starts, ends = bare_legs(tour.size, len(tour.departs))
         for day, (a, b) in enumerate(zip(starts, ends, strict=True)):
             problem, depart, until = tour.problem, tour.departs[day], tour.deadlines[day]
             if not len(problem.limits) and depart + self._walk_left.item(a, b) <= until:
                 continue
-            if (arrive := self._look_up(a, b, depart)) == math.inf:
-                km = distance_km(self.origins[a], self.ends[b])
-                arrive = max(until + 1, depart + km * region.detour / region.speed_kmh * 60)
-                tour.legs.minutes[a, b] = arrive - depart
-            if arrive > until + _EXACT:
+            if (arrive := self._look_up(a, b, depart)) > until + _EXACT:
                 problem.travel[a, b], problem.looked_up[a * problem.size + b, 0] = arrive - depart, FIXED
                 give_up(tour, day)
         if len(tour.problem.limits):
@@ -135,10 +135,14 @@ class RealLegs:
         self.write_costs(a, b, way)
         return known.item(2)
 
+    def _is_under_way(self, a: int, b: int) -> bool:
+        leg = self.tour.progress.current_leg
+        return a == 0 and leg is not None and leg.toward[:2] == self.ends[b][:2]
+
     def _under_way_since(self, a: int, b: int, leave: float) -> int | None:
         """When the visitor was free to begin this leg, if they are on it."""
         progress, leg = self.tour.progress, self.tour.progress.current_leg
-        if a or not leg or leg.toward[:2] != self.ends[b][:2] or leave > self.tour.departs[0] + _EXACT:
+        if not (leg and self._is_under_way(a, b)) or leave > self.tour.departs[0] + _EXACT:
             return None
         return min(
             self.tour.seconds(leave), math.floor(leg.since if progress.travelled.way else progress.free_since)

@@ -90,11 +90,17 @@ class Lookup:
         shape = found[1] if found else ((origin.lon, origin.lat), (end.lon, end.lat))
         return (Step(mode="walk", depart=depart, arrive=arrive, km=round(km, 3), shape=shape),)
 
+    def told_ways(self, origin: Spot, end: Spot, is_under_way: bool) -> list[Way]:
+        """What is left of the last plan's ways for that leg."""
+        return [
+            way
+            for way in self._told.get(end[:2], ())
+            if is_under_way or (way[0].shape and distance_km(Spot(*way[0].origin), origin) < _SAME_PLACE_KM)
+        ]
+
     def _told_way(self, origin: Spot, end: Spot, ready: int, is_under_way: bool) -> Way | None:
-        ways = [way for way in self._told.get(end[:2], ()) if abs(way[0].depart - ready) < _SAME_LEG]
-        if not is_under_way:
-            starts = [(way, Spot(*way[0].origin)) for way in ways if way[0].shape]
-            ways = [way for way, start in starts if distance_km(start, origin) < _SAME_PLACE_KM]
+        ways = self.told_ways(origin, end, is_under_way)
+        ways = [way for way in ways if abs(way[0].depart - ready) < _SAME_LEG]
         return min(ways, key=lambda way: abs(way[0].depart - ready), default=None)
 
     def _again(self, told: Way, origin: Spot, end: Spot, ready: int) -> Way | None:

@@ -22,7 +22,8 @@ from .exact_legs import RealLegs, Worth
 from .journeys import ways_of
 from .lookup import Lookup
 
-_ROUNDS, _COLD_ROUNDS, _ROUND_ITERATIONS = 2, 6, 100
+_ROUNDS, _MOST_ROUNDS = 2, 6  # the further ones are for a first route, or one that keeps more wishes
+_ROUND_ITERATIONS = 100
 _WORTH_A_LOOK = 0.02  # stops that a route must seem to gain
 _NOTHING = -math.inf, 0.0
 
@@ -81,21 +82,22 @@ class StreetTravel(Travel):
             best, most = start, worth
         found = find(problem, start)
         stop = Stop(iterations=min(_ROUND_ITERATIONS, found.iterations // 10))
-        rounds = _COLD_ROUNDS if best is None else _ROUNDS
-        for seed in range(rounds):
+        for seed in range(_MOST_ROUNDS):
             if not _seems_better(problem, found.route, most):
                 break
             if (worth := real.worth(problem, found.route)) and worth > most:
                 best, most = found.route, worth
-            if seed + 1 == rounds and best is not None:
+            if seed + 1 >= _ROUNDS and problem.rank[found.route].sum() <= most[0]:
                 break
             real.mend_guesses()
             tried, found = found.route, search(problem, stop, seed, found.route)
             if np.array_equal(tried, found.route):
                 break
-        route = self._cut_down(problem, found.route) if best is None else best
-        worth = real.worth(problem, route)
-        return found._replace(route=route, objective=worth[1] if worth else 0.0, feasible=bool(worth))
+        if best is None or problem.rank[found.route].sum() > most[0]:
+            route = self._cut_down(problem, found.route)
+            best = route if best is None or (real.worth(problem, route) or _NOTHING) > most else best
+        worth = real.worth(problem, best)
+        return found._replace(route=best, objective=worth[1] if worth else 0.0, feasible=bool(worth))
 
     def _cut_down(self, problem: Problem, route: Ints) -> Ints:
         """The last resort: the latest of the least wanted stops goes, until the rest fits."""
