@@ -215,4 +215,5 @@ def spent(world, plan):
 
 def is_table_for(stop, rest):
     """Whether the stop is a reservation that is also that break."""
-    return stop["reserved"] and (stop["poi"], stop["start"]) == (rest["poi"], rest["start"])
+    is_then = stop["start"] == rest["start"] and stop["leave"] >= rest["leave"]
+    return stop["reserved"] and stop["poi"] == rest["poi"] and is_then

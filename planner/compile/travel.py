@@ -6,6 +6,8 @@ streets/planning/street_travel.py overrides them for a region with a map and tim
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from ...models.arrays import Floats, Ints
 from ...models.journeys import Way
 from ..problem import TOLERANCE
@@ -57,8 +59,10 @@ class Travel:
             there[:], back[:] = travel[start], travel[:, end]
             if tour.progress.wishes.catalog.network.has_given_legs:
                 visits = slice(1, int((tour.options["kind"][1:] != VISIT).argmax()) + 1)
-                _shorten_through(there[visits], travel[visits, visits])
-                _shorten_through(back[visits], travel[visits, visits].T)
+                stones = tour.options[visits]
+                stay = np.where(stones["barred_by"] < 0, stones["minutes"], math.inf)[:, None]
+                _shorten_through(there[visits], stay + travel[visits, visits])
+                _shorten_through(back[visits], stay + travel[visits, visits].T)
 
 
 def _shorten_through(least: Floats, legs: Floats) -> None:

@@ -183,6 +183,8 @@ class RouteReasons(Reasons):
         is_demanded = options["priority"][node] > 0
         if other >= 0 and options["kind"][other] == VISIT:
             return _WITH_VISIT._replace(other=self._name(other))
+        if other == causes.NO_WISH:  # a break inside a visit is all that can be in the way
+            other = next((row for row in self._tour.chosen if options["break_wish"][row] >= 0), other)
         if other >= 0:
             name = self.break_name(self.progress.wishes.breaks[options["break_wish"][other]].name)
             return _WITH_BREAK._replace(reason="conflict" if is_demanded else "trade_off", other=name)

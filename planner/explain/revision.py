@@ -10,6 +10,7 @@ from ..compile.tour_problem import TourProblem
 from ..compile.wishes.wish import Unmet
 from ..tour.plan import Plan, Stop, VisitKey, is_later, visits_by_key
 from ..tour.record import Dropped, TourRecord
+from ..tour.reports import latest
 from .alerts import mark_important
 from .changes import Changes
 from .itinerary import itinerary_of
@@ -61,8 +62,9 @@ def is_reworded(plan: Plan, words: Reasons, last: TourRecord, tour: TourProblem)
     """Whether the same stops would now come with words that the visitor has to have."""
     if words.voice.tag != last.language or unmet_wishes(plan, words, tour) != last.unmet:
         return True
-    # A wish that is taken back leaves no trace among the places that are left out.
-    if is_later(plan.wishes_time, last.plan.wishes_time):
+    # A wish or a report that is taken back leaves no trace among the places that are left out.
+    undone = max(latest(words.progress.reports, "undo").values(), default=None)
+    if is_later(plan.wishes_time, last.plan.wishes_time) or is_later(undone, last.plan.progress_time):
         left_out = words.left_out(plan)
         if (_checksum(left_out), _reasons(left_out)) != (last.left_out, last.reasons):
             return True

@@ -10,6 +10,7 @@ import math
 
 from ...models.arrays import Ints
 from .descent import descend, draw_weights, kick
+from .gaps import best_gap
 from .insertion import refill
 from .kicks import force_in
 from .measure import measure
@@ -17,7 +18,7 @@ from .preparation import prepare
 from .repair import adopt, bridge, span_blocked_legs
 from .restarts import restart_at_random, restart_from_pool
 from .rng import below, uniform
-from .route import rivals_rank
+from .route import remove, rivals_rank
 from .saved_routes import beats, keep_if_best, load, save
 from .timing import is_feasible
 from .trimming import trim
@@ -63,8 +64,23 @@ def begin(s: Workspace, start: Ints, length: int) -> None:
                 _fill(s)
             s.forced[wish] = -1
             load(s, BEST)
+    if tries:
+        _fill_from_wishes(s)
     measure(s)
     _take_scales(s)
+
+
+@routine
+def _fill_from_wishes(s: Workspace) -> None:
+    """Starts again from the route's wishes, if its other stops keep a further one out."""
+    for i in range(s.length - 2, 0, -1):
+        if s.rank[s.route[i]] == 0 and not s.is_anchor[s.route[i]]:
+            remove(s, i, 1)
+    for i in range(s.wish_count if is_feasible(s) else 0):
+        if s.position[s.wishes[i]] < 0 and best_gap(s, s.wishes[i])[0] >= 0:
+            _fill(s)
+            break
+    load(s, BEST)
 
 
 @routine

@@ -41,8 +41,9 @@ def reported_break(
             leave = math.floor(stay.left if stay.is_exact else min(stay.left, start + length))
             name = wishes.catalog.names[stay.number]
             return Stop(poi.poi, name, poi.lat, poi.lon, "done", start, start, leave, break_name=wish.name)
-    is_had = first and first.state != "planned" and first.start <= stay.left
-    return first if first and is_had and (stay.arrived or first.start) < first.leave else None
+    if first is None or stay.left < first.start:
+        return None
+    return first if stay.arrived is None or first.start - _EARLY_FOR_A_MEAL <= seen < first.leave else None
 
 
 def break_inside(visit: Stop, wish: ResolvedBreak, earliest: float = 0) -> Stop:
@@ -69,6 +70,7 @@ def with_breaks(
     left = [n for n, wish in enumerate(wishes.breaks) if not any(map(wish.is_met_by, had))]
     reported = [wish for n, wish in enumerate(wishes.breaks) if n not in left]
     planned = [stop for stop in planned if not (stop in had or any(it.is_met_by(stop) for it in reported))]
+    planned = [stop for stop in planned if stop.poi or stop.start < now or _is_as_wished(stop, wishes)]
     if visits and left:
         earlier = [stop for stop in planned if stop.leave <= visits[-1].arrive]
         due = [n for n in left if not any(map(wishes.breaks[n].is_met_by, earlier))]
@@ -94,6 +96,14 @@ def with_breaks(
         had.append(replace(stop, is_inside=host is not None))
         left = [n for n in left if n != which]
     return _merged(visits, [replace(it, state="done" if it.leave <= now else "current") for it in had]), left
+
+
+def _is_as_wished(stop: Stop, wishes: ResolvedWishes) -> bool:
+    """For a break at no POI."""
+    own = (wish for wish in wishes.breaks if not wish.places and wish.is_met_by(stop))
+    return any(
+        abs(stop.leave - stop.start - it.minutes * MINUTE) <= 1 and stop.leave <= it.until + 1 for it in own
+    )
 
 
 def _goes_as_planned(visit: Stop, wishes: ResolvedWishes, last: Plan) -> bool:
@@ -130,10 +140,11 @@ def _take_in_a_break(
     planned = [stop for stop in planned if not _lies_within(stop, visit) or stop.start < now]
     for wish in (wishes.breaks[n] for n in left):
         own = next(filter(wish.is_met_by, planned), None)
-        if wish.places or (own and own.start < now) or not now - 1 <= wish.latest_start < visit.leave:
+        is_due = max(now, visit.start) - 1 <= wish.latest_start < visit.leave
+        if wish.places or (own and own.start < now) or not is_due:
             continue
         closes = closing(*forecast_for(snapshot, wishes, number), visit.start)
-        longer = replace(visit, leave=math.floor(min(visit.leave + wish.minutes * MINUTE, closes)))
+        longer = replace(visit, leave=math.floor(min(visit.start + usual + wish.minutes * MINUTE, closes)))
         if wish.is_met_by(inside := break_inside(longer, wish, now)) and _lies_within(inside, longer):
             return longer, [inside, *(stop for stop in planned if stop is not own)]
     return visit, planned

@@ -40,6 +40,9 @@ def follow(kind, seed, is_tapping):
     town = day.begin({"first_plan_iterations": 1500})
     day.announce(town)
     first = town.replan("07:00")
+    # Like taps at a POI within one minute are one report, so some visits of no length cannot be told apart.
+    taps = [(f"{time:%F %R}", *tap) for time, *tap in taps_of(first)]
+    is_tapping &= len(set(taps)) == len(taps)
     now, tapped = datetime.fromisoformat(first["time"]), 0
     while town.latest["status"] != "finished":
         is_night = not 7 <= now.hour < 19

@@ -9,6 +9,7 @@ from itertools import groupby
 
 import gpxpy
 import pytest
+from checker_world import is_table_for
 from invented_city import City, at, shuttle, tables
 from random_days import RandomDay, time_of
 from rich.console import Console
@@ -37,7 +38,8 @@ WIDTH = 200  # no row of the table is wrapped
 FEATURES = {
     *("active", "late", "finished", "cancelled", "two days"),
     *("done stop", "current stop", "planned stop", "done break", "current break", "planned break"),
-    *("reservation", "second visit", "break at a POI", "break in a visit", "two breaks"),
+    *("reservation", "second visit", "break at a POI", "break in a visit", "table for a break"),
+    "two breaks",
     *("dropped visit", "dropped second visit", "dropped break"),
 }
 STREET_FEATURES = {"ride to a stop", "ride to a break", "ride to the end", "dropped way"}
@@ -48,7 +50,8 @@ class NamedDay(RandomDay):
 
     def set_up(self, town):
         if self.rng.random() < 0.5:
-            town.poi("zoo", name="Zoo", score=30, visit_minutes=240, **self.place())
+            zoo = {"name": "Zoo", "score": 30, "visit_minutes": 240, "opening_hours": "10:00-16:00"}
+            town.poi("zoo", **zoo, **self.place())
         super().set_up(town)
 
     def add_poi(self, town, poi, **fields):
@@ -61,6 +64,10 @@ class NamedDay(RandomDay):
             [[lunch, town.rest(15, "10:00", "16:00")], [town.rest(20, "11:30", "12:30")]]
         )
         more = self.some(0.6, breaks=breaks, repeats=dict.fromkeys(self.pois[:3], 3))
+        if lunch in more.get("breaks", []) and len(self.pois) < 12:
+            inn = next(event for event in town.events if event.get("poi") == inns[0])
+            town.poi("inn", name="Inn", score=0, lat=inn["lat"], lon=inn["lon"], time=fields.get("time"))
+            lunch["at"], more["reservations"] = ["inn"], [{"poi": "inn", "at": town.at("12:30")}]
         super().add_tour(town, **fields, **more)
 
 
@@ -226,7 +233,10 @@ def features_of(plan, last):
         "reservation": any(stop["reserved"] for stop in stops),
         "second visit": len({stop["poi"] for stop in stops}) < len(stops),
         "break at a POI": any(rest["poi"] for rest in breaks),
-        "break in a visit": any(s["start"] <= b["start"] < s["leave"] for s in stops for b in breaks),
+        "break in a visit": any(
+            s["start"] <= b["start"] < s["leave"] and not b["poi"] for s in stops for b in breaks
+        ),
+        "table for a break": any(is_table_for(stop, rest) for stop in stops for rest in breaks),
         "two breaks": len(breaks) > 1,
         "dropped visit": plan["dropped_visits"],
         "dropped second visit": any(visit["visit"] > 1 for visit in plan["dropped_visits"]),
