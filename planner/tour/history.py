@@ -41,12 +41,14 @@ def history_by_reports(
     past = _settled(wishes, reports, last, visits) if last else []
     unclaimed, expected = list(past), [visit for visit in visits if visit.state != "done"]
     meals, given_up = [], last.given_up if last else ()
+    located = max(latest(reports, "position").values(), default=0)
     for stay in stays_of(reports, wishes):
         poi, joined = (
             wishes.catalog.pois[stay.number].poi,
             None if stay.arrived is None else math.floor(stay.arrived),
         )
-        if stay.left == math.inf:  # what had shown them elsewhere may have been undone
+        if stay.left == math.inf and located < (stay.arrived or 0):
+            # With no position since, whatever had shown the visitor elsewhere has been undone.
             given_up = tuple(time for time in given_up if time != joined)
         if (joined in given_up and not stay.is_exact) or _claim(unclaimed, poi, stay):
             continue

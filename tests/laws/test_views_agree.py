@@ -48,9 +48,13 @@ STREET_FEATURES = {"ride to a stop", "ride to a break", "ride to the end", "drop
 class NamedDay(RandomDay):
     """Its places have names that need escaping, and its visitors take more breaks and second visits."""
 
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.has_table = seed % 4 == 2  # it is reserved, at the inn of the lunch
+
     def set_up(self, town):
         if self.rng.random() < 0.5:
-            zoo = {"name": "Zoo", "score": 30, "visit_minutes": 240, "opening_hours": "10:00-16:00"}
+            zoo = {"name": "Zoo", "score": 30, "visit_minutes": 240, "opening_hours": "10:00-15:00"}
             town.poi("zoo", **zoo, **self.place())
         super().set_up(town)
 
@@ -64,10 +68,11 @@ class NamedDay(RandomDay):
             [[lunch, town.rest(15, "10:00", "16:00")], [town.rest(20, "11:30", "12:30")]]
         )
         more = self.some(0.6, breaks=breaks, repeats=dict.fromkeys(self.pois[:3], 3))
-        if lunch in more.get("breaks", []) and len(self.pois) < 12:
+        if self.has_table:
             inn = next(event for event in town.events if event.get("poi") == inns[0])
             town.poi("inn", name="Inn", score=0, lat=inn["lat"], lon=inn["lon"], time=fields.get("time"))
-            lunch["at"], more["reservations"] = ["inn"], [{"poi": "inn", "at": town.at("12:30")}]
+            more["breaks"] = [lunch | {"at": ["inn"]}]
+            more["reservations"] = [{"poi": "inn", "at": town.at("12:30")}]
         super().add_tour(town, **fields, **more)
 
 

@@ -97,3 +97,10 @@ def test_the_screen_catches_a_queue_that_will_make_the_visitor_miss_a_later_ride
     assert rides(city.latest["days"][0]) == [("back1045", "10:45", "10:55")]
     city.queue("09:35", "tower", 60)
     assert rides(city.replan()["days"][0])[0][1] > "10:45"
+
+
+def test_a_walk_that_was_made_before_a_late_break_keeps_its_length(city):
+    city.tour(start=at(0), end=at(500), fill=False)
+    city.replan("09:00")
+    city.tour(start=at(0), end=at(500), fill=False, time="10:00", breaks=[city.rest(20, "11:00", "12:00")])
+    assert [leg["km"] for leg in city.replan()["days"][0]["legs"]] == [0.5]

@@ -48,10 +48,10 @@ class RealLegs:
         placed = [(position, node) for position, node in enumerate(route.tolist()) if not placeless[node]]
         return ((position, a, b) for (_, a), (position, b) in pairwise(placed))
 
-    def worth(self, problem: Problem, route: Ints) -> Worth | None:
-        """By the real ways, or None if the route does not fit."""
+    def worth(self, problem: Problem, route: Ints, only: int | None = None) -> Worth | None:
+        """By the real ways, or None if the route does not fit. `only` limits it to one node's two legs."""
         for position, a, b in self.along(route):
-            if problem.looked_up.item(a * problem.size + b, 0) != FIXED:
+            if only in (None, a, b) and problem.looked_up.item(a * problem.size + b, 0) != FIXED:
                 self._look_up(a, b, timetable(problem, route)[1].item(position - 1, LEAVE))
         feasible, rank, objective = evaluate(problem, route, len(route))
         return (rank, objective) if feasible else None

@@ -23,7 +23,7 @@ def ways_of(real: RealLegs, route: Ints) -> dict[int, Way]:
             way = ride if boarded else _later(real, a, b, ride, arrive)
         elif (minutes := real.walks.minutes.item(a, b)) < math.inf and real.walks.mode(a, b) == "walk":
             free = tour.seconds(times.item(position - 1, LEAVE))
-            if position == 1 and progress.current_leg:
+            if a == 0 and progress.current_leg:
                 free = boarded[-1].arrive if boarded else math.floor(progress.free_since)
             depart = min(max(arrive - round(minutes * MINUTE), free), arrive)
             way = real.lookup.walk(real.origins[a], real.ends[b], depart, arrive, real.walks.km(a, b))

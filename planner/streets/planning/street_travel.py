@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
+from itertools import islice, product
 
 import numpy as np
 
 from ....models.arrays import Ints
 from ....models.journeys import Way
 from ...compile.legs import money_left
+from ...compile.options import VISIT
 from ...compile.tour_problem import TourProblem
 from ...compile.travel import Travel
 from ...problem import Problem, Solution
@@ -25,6 +27,7 @@ from .lookup import Lookup
 _ROUNDS, _MOST_ROUNDS = 2, 6  # the further ones are for a first route, or one that keeps more wishes
 _ROUND_ITERATIONS = 100
 _WORTH_A_LOOK = 0.02  # stops that a route must seem to gain
+_MOST_TRIED_ALONE = 10
 _NOTHING = -math.inf, 0.0
 
 
@@ -63,7 +66,7 @@ class StreetTravel(Travel):
             real.concede_days()
             if route is not None:
                 real.worth(self.tour.problem, route)
-        return None
+        return None if route is None else self._try_alone(route)
 
     def checked(self, find: Find) -> Find:
         """The same search, but what it finds has been looked up, and fits."""
@@ -71,7 +74,9 @@ class StreetTravel(Travel):
 
     def settle(self, route: Ints) -> Ints:
         """Another route may have been looked up since this one."""
-        return self._cut_down(self.tour.problem, route) if self.has_timetable else route
+        if self.has_timetable:
+            self._try_alone(route := self._cut_down(self.tour.problem, route))
+        return route
 
     def ways(self, route: Ints) -> Mapping[int, Way]:
         return ways_of(self._real, route)
@@ -98,6 +103,15 @@ class StreetTravel(Travel):
             best = route if best is None or (real.worth(problem, route) or _NOTHING) > most else best
         worth = real.worth(problem, best)
         return found._replace(route=best, objective=worth[1] if worth else 0.0, feasible=bool(worth))
+
+    def _try_alone(self, route: Ints) -> None:
+        """Looks up the ways to and from the wishes that the route lacks, so that their reasons are exact."""
+        tour, bare = self.tour, self.tour.bare_route()
+        wishes = np.flatnonzero((tour.problem.rank > 0) & (tour.options["kind"] == VISIT)).tolist()
+        missing = [node for node in wishes if node not in route and tour.has_windows(node)]
+        for node, day in islice(product(missing, range(1, len(bare))), _MOST_TRIED_ALONE):
+            if evaluate(tour.problem, alone := np.insert(bare, day, node), len(alone))[0]:
+                self._real.worth(tour.problem, alone, node)
 
     def _cut_down(self, problem: Problem, route: Ints) -> Ints:
         """The last resort: the latest of the least wanted stops goes, until the rest fits."""
