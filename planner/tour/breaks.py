@@ -140,7 +140,7 @@ def _take_in_a_break(
     planned = [stop for stop in planned if not _lies_within(stop, visit) or stop.start < now]
     for wish in (wishes.breaks[n] for n in left):
         own = next(filter(wish.is_met_by, planned), None)
-        is_due = max(now, visit.start) - 1 <= wish.latest_start < visit.leave
+        is_due = max(now, visit.start) - 1 <= wish.latest_start <= visit.leave + 1
         if wish.places or (own and own.start < now) or not is_due:
             continue
         closes = closing(*forecast_for(snapshot, wishes, number), visit.start)

@@ -51,17 +51,21 @@ class NamedDay(RandomDay):
     def __init__(self, seed):
         super().__init__(seed)
         self.has_table = seed % 4 == 2  # it is reserved, at the inn of the lunch
+        self.rests_in_the_zoo = seed == 7  # whose hours leave no other time for it
 
     def set_up(self, town):
-        if self.rng.random() < 0.5:
-            zoo = {"name": "Zoo", "score": 30, "visit_minutes": 240, "opening_hours": "10:00-15:00"}
-            town.poi("zoo", **zoo, **self.place())
+        if self.rng.random() < 0.5 or self.rests_in_the_zoo:
+            town.poi("zoo", name="Zoo", score=30, visit_minutes=240, **self.place())
         super().set_up(town)
 
     def add_poi(self, town, poi, **fields):
         super().add_poi(town, poi, name=f"Café {poi.upper()}, <bar> & grill; est. 1900", **fields)
 
     def add_tour(self, town, **fields):
+        if self.rests_in_the_zoo:
+            wishes = {"must_visit": ["zoo"], "hours": {"zoo": "10:00-15:00"}, "start": self.place()}
+            town.tour(breaks=[town.rest(20, "11:30", "12:30")], **wishes, **fields)
+            return
         inns = self.rng.sample(self.pois, min(2, len(self.pois)))
         lunch = town.rest(45, "11:30", "14:00", name="lunch", at=inns)
         breaks = self.rng.choice(

@@ -194,3 +194,12 @@ def test_a_repair_keeps_no_must_visit_out_for_the_order_of_other_stops():
     town.replan()
     town.tour(time="08:00", must_visit=["tower"], before=[["fort", "tower"], ["tower", "mill"]])
     assert "tower" in planned(town.replan())
+
+
+def test_a_break_at_the_very_end_of_a_long_visit_stays_inside_it_on_arrival():
+    town = Town()
+    town.poi("zoo", visit_minutes=200)
+    town.tour("08:35", "12:50", must_visit=["zoo"], breaks=[town.rest(45, "12:00", "12:45", name="lunch")])
+    town.replan()
+    town.report("08:40", "arrived", "zoo")
+    assert not unmet(town.replan())
