@@ -182,7 +182,8 @@ def test_a_plan_stands_with_no_news_where_repairs_are_all_the_effort(monkeypatch
     town.tour()
     town.replan()
     monkeypatch.setattr("retour.planner.live.choice.search_for", None)
-    assert town.replan("09:00") is None
+    town.report("09:05", "arrived", "fort")
+    assert town.replan()["changes"] == []
 
 
 def test_a_repair_keeps_no_must_visit_out_for_the_order_of_other_stops():
