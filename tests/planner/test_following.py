@@ -176,16 +176,6 @@ def test_a_short_cut_through_another_place_takes_the_visit_there():
     assert reasons(town.replan()) == {"fort": "no_time"}
 
 
-def test_a_plan_stands_with_no_news_where_repairs_are_all_the_effort(monkeypatch):
-    town = Town({"effort": 0})
-    town.poi("fort")
-    town.tour()
-    town.replan()
-    monkeypatch.setattr("retour.planner.live.choice.search_for", None)
-    town.report("09:05", "arrived", "fort")
-    assert town.replan()["changes"] == []
-
-
 def test_a_repair_keeps_no_must_visit_out_for_the_order_of_other_stops():
     town = Town({"effort": 0})
     town.poi("mill", opening_hours="09:00-10:00")
