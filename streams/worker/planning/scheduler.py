@@ -20,7 +20,7 @@ from .tour import Tour
 _FEW = 30  # tours; with more than these waiting, all are repaired before any is searched
 _FULLY_SEARCHED = 500  # tours; with more waiting for a search, each gets a shorter search
 _BRIEF = 0.15  # the shortest search, as a share of a whole one
-_MOST_UNDELIVERED = 500
+_DELIVERED_AT_ONCE, _MOST_UNDELIVERED = 250, 750  # outcomes
 _MOST_REPAIRED, _MOST_SEARCHED, _MOST_FOLLOWED = 64, 12, 400  # tours in a slice
 _SWITCH_SECONDS = 0.001  # at Python's 5 ms, a busy thread slows each of the event loop's many steps
 
@@ -94,6 +94,13 @@ class Scheduler:
                 pass
         if soonest := min((it.overdue_in for it in self._running if 0 < it.overdue_in < 60), default=0):
             self._alarm = asyncio.get_running_loop().call_later(soonest + 0.001, self.start_slices)
+
+    def _gathers_more(self, done: _Slice) -> bool:
+        """Whether outcomes can wait for the next slices: a large delivery costs much less a plan."""
+        if done.queue not in (Queue.BROKEN, Queue.NEW) or len(self._outcomes) >= _DELIVERED_AT_ONCE:
+            return False
+        is_long = self.backlog.lines[LIGHT.name][done.queue].size > _FEW
+        return is_long and any(it.lane is LIGHT and it.queue is done.queue for it in self._running)
 
     def _has_room(self, lane: Lane) -> bool:
         own = [it for it in self._running if it.lane is lane]
@@ -202,7 +209,7 @@ class Scheduler:
                 self.start_slices()
             except Exception as fault:  # a callback's would only be logged, and tours left busy
                 self._fault = fault
-            if self._outcomes or self._fault:
+            if self._fault or (self._outcomes and not self._gathers_more(part)):
                 self._on_outcome()
 
         self._running.append(part)
