@@ -1,6 +1,7 @@
 """Holds one region and its tours for `Replanner`, and decides which tours each call has to look at."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC
 
@@ -27,7 +28,7 @@ class _Tour:
     itinerary: Itinerary | None = None
     review: float = -math.inf  # when it is next re-planned
     checked_at: float = -math.inf
-    has_moved: bool = False  # a position has come that nothing has looked at
+    has_new_position: bool = False  # a position has come that nothing has looked at
 
     @property
     def is_live(self) -> bool:
@@ -45,9 +46,7 @@ class RegionPlanner:
         self._planner, self._effort = planner, Effort(planner.settings.effort)
         self._state, self._ledger = RegionState(region), Ledger(planner.settings.forecast)
         self._tours: dict[str, _Tour] = {}
-        self._erased: dict[
-            str, tuple[float, int]
-        ] = {}  # by tour: up to when, and the revision that it took up
+        self._erased: dict[str, tuple[float, int]] = {}  # by tour: up to when, and its last revision
         self._extent = TimeExtent(-math.inf, 0.0)
         self._planned_at, self._planned_version = -math.inf, -1
         self._next_expiry = math.inf
@@ -70,17 +69,18 @@ class RegionPlanner:
         now = max(self._extent[0], self._planned_at)
         return self._planner.snapshot(self._state, now, self._ledger.preview(now))
 
-    def replan(self, given: float | None) -> list[Itinerary]:
+    def replan(self, given: float | None) -> Iterator[Itinerary]:
         now, then = max(self._extent[0] if given is None else given, self._planned_at), self._planned_at
         if now // DAY * DAY > then:
             self._state.forget(now)
         has_changed = self._state.version != self._planned_version
         self._planned_at, self._planned_version = now, self._state.version
         due = self._due(has_changed, is_ticking=given is not None)
-        itineraries = [itinerary for name in sorted(due) if (itinerary := self._replan_tour(name))]
+        for name in due:
+            self._tours[name].review = -math.inf  # so that it stays due if an earlier one fails
+        yield from filter(None, map(self._replan_tour, sorted(due)))
         if now > self._next_expiry:
             self._forget_tours(now)
-        return itineraries
 
     def _apply_to_tour(self, event: VisitorEvent) -> None:
         if (tour := self._tours.get(event.tour)) is None:
@@ -92,7 +92,7 @@ class RegionPlanner:
         self._tours[event.tour] = tour
         self._erased.pop(event.tour, None)
         if isinstance(event, ProgressEvent) and event.action == "position" and not self._effort.share:
-            tour.has_moved = True
+            tour.has_new_position = True
         else:
             tour.review = -math.inf
         if isinstance(event, EraseEvent):
@@ -112,16 +112,16 @@ class RegionPlanner:
         for name, tour in self._tours.items():
             if tour.review <= now or (has_changed and self._effort.share and tour.is_live):
                 due.append(name)
-            elif tour.has_moved or (
+            elif tour.has_new_position or (
                 (has_changed or (is_ticking and now >= tour.checked_at + _CLOCK_STEP)) and tour.is_live
             ):
                 screened[name] = tour
         if not screened or (snapshot := self._current_snapshot()) is None:
             return due
         for tour in screened.values():
-            if tour.has_moved:
+            if tour.has_new_position:
                 tour.memory = self._planner.follow(Job(snapshot, tour.state, tour.memory))
-            tour.has_moved, tour.checked_at = False, now
+            tour.has_new_position, tour.checked_at = False, now
         verdicts = self._planner.screen(snapshot, [tour.memory for tour in screened.values()])
         return due + [name for name, verdict in zip(screened, verdicts, strict=True) if verdict]
 
@@ -132,7 +132,7 @@ class RegionPlanner:
         tour, ledger = self._tours[name], self._ledger
         job = Job(without(snapshot, ledger.entry(name)), tour.state, tour.memory)
         tour.memory, tour.review, itinerary, plan, last = self._planner.replan(job, self._effort)
-        tour.has_moved, tour.checked_at = False, snapshot.now
+        tour.has_new_position, tour.checked_at = False, snapshot.now
         if itinerary and plan and tour.state.wishes:
             tour.itinerary = itinerary
             ledger.note(name, entry_of(plan, tour.state.wishes.party))

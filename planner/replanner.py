@@ -23,6 +23,7 @@ class Replanner:
         settings = settings or PlannerSettings()
         self._planner = TourPlanner(settings if seed is None else replace(settings, seed=seed))
         self._regions: dict[str, RegionPlanner] = {}
+        self._unreturned: list[Itinerary] = []
 
     def apply(self, event: Mapping[str, Any] | Event) -> None:
         """Takes in one event. If it is invalid, raises `InvalidEvent`, a ValueError, and changes nothing."""
@@ -38,7 +39,12 @@ class Replanner:
             given = None if now is None else instant(now)
         except (TypeError, ValueError) as fault:
             raise InputError(f"now: {fault}") from None
-        return [plan for _, region in sorted(self._regions.items()) for plan in region.replan(given)]
+        # Those that were made before a tour failed are given by the next call.
+        for _, region in sorted(self._regions.items()):
+            for itinerary in region.replan(given):
+                self._unreturned.append(itinerary)
+        itineraries, self._unreturned = self._unreturned, []
+        return itineraries
 
     def itinerary(self, region: str, tour: str) -> Itinerary | None:
         """A tour's latest itinerary, until two days after its end or until it is erased."""

@@ -22,7 +22,7 @@ from .compile.travel import Travel
 from .explain.reasons import Reasons, RouteReasons
 from .explain.revision import is_reworded, next_revision
 from .live.batch import BUILD, COMPARE, ODDS, Steps, kernel_settings, run_tasks, run_together
-from .live.choice import Occasion, choose_route
+from .live.choice import ReplanContext, choose_route
 from .live.effort import Effort
 from .live.ending import final_plan, is_over
 from .live.plan_rows import PlanRows, followed, plan_rows, published_rows
@@ -41,7 +41,7 @@ from .tour.wishes import ResolvedWishes, resolve
 
 
 class TourMemory(Struct, frozen=True, gc=False):
-    """What a caller holds of a tour between re-plans. The first two are stored; the rest saves time."""
+    """What a caller holds of a tour between re-plans. Workers store the first two with each revision."""
 
     revision: int = 0  # the latest that has been given out, perhaps to an erased tour of the same id
     packed: bytes | None = None  # the record of the latest plan
@@ -127,12 +127,12 @@ class TourPlanner:
     def _replan(self, job: Job, effort: Effort) -> Steps[ReplanResult]:
         (snapshot, _, memory), settings = job, self.settings
         last = memory.record
-        told, now = last.plan if last else None, snapshot.now
+        last_plan, now = last.plan if last else None, snapshot.now
 
         # tour/: how far the visitor has got.
         if (wishes := _wishes_of(job)) is None:
-            return ReplanResult(memory, next_review(told, now, settings))
-        progress = progress_of(snapshot, wishes, job.tour, told)
+            return ReplanResult(memory, next_review(last_plan, now, settings))
+        progress = progress_of(snapshot, wishes, job.tour, last_plan)
         if is_over(progress):
             return self._close(progress, memory, last)
 
@@ -158,21 +158,25 @@ class TourPlanner:
             tour.progress.snapshot,
             self.settings,
         )
-        told, now = progress.last, snapshot.now
+        last_plan, now = progress.last, snapshot.now
         yield tour, BUILD
         travel = make_travel(tour)
-        kept, is_whole = kept_route(tour) if told else (None, False)
-        travel.concede(kept)
+        kept, is_whole = kept_route(tour) if last_plan else (None, False)
+        travel.give_up_late_days(kept)
         travel.find_reach()
 
         # live/: the route to take.
         searched_at = memory.searched_at if memory.compiled and memory.compiled.wishes is wishes else -1
-        is_cold = told is None or (searched_at < 0 and is_later(wishes.event.time, told.wishes_time))
+        is_cold = last_plan is None or (
+            searched_at < 0 and is_later(wishes.event.time, last_plan.wishes_time)
+        )
         status = "late" if tour.late_days else "active"
-        is_due = not (told and is_whole and status == told.status) or progress.has_moved_on(told)
+        must_publish = not (last_plan and is_whole and status == last_plan.status) or progress.has_moved_on(
+            last_plan
+        )
         has_news = not (searched_at == snapshot.version and is_whole and progress.is_as_planned())
-        occasion = Occasion(kept, last, is_cold, is_due, has_news)
-        yield from choose_route(tour, travel, occasion, effort, settings)
+        context = ReplanContext(kept, last, is_cold, must_publish, has_news)
+        yield from choose_route(tour, travel, context, effort, settings)
         plan, on_time = plan_of(tour, travel.ways(tour.chosen)), tour.workspace.on_time
         words = RouteReasons(tour, partial(_odds_of, tour) if effort.share or len(tour.chosen) == 2 else None)
         is_whole_search = effort.share >= settings.effort and not effort.is_called_off()
@@ -181,21 +185,25 @@ class TourPlanner:
         # Is it news?
         if (
             last
-            and told
-            and not (is_due or differs(progress, plan, told) or on_time < AT_RISK <= last.on_time)
+            and last_plan
+            and not (must_publish or differs(progress, plan, last_plan) or on_time < AT_RISK <= last.on_time)
         ):
-            tour.set_published(published_rows(tour, told))
+            tour.set_published(published_rows(tour, last_plan))
             yield tour, COMPARE
             if tour.workspace.verdict == Verdict.HOLDS and not is_reworded(plan, words, last, tour):
-                rows = plan_rows(tour, told, bool(last.unmet))
-                memory = TourMemory(memory.revision, memory.packed, tour.compiled, rows, searched_at)
-                return ReplanResult(memory, next_review(told, now, settings))
+                rows, packed = plan_rows(tour, last_plan, bool(last.unmet)), memory.packed
+                if (
+                    plan.wishes_time != last_plan.wishes_time
+                ):  # or later changes would be put down to these wishes
+                    packed = pack_record(replace(last, plan=replace(last_plan, wishes_time=plan.wishes_time)))
+                memory = TourMemory(memory.revision, packed, tour.compiled, rows, searched_at)
+                return ReplanResult(memory, next_review(last_plan, now, settings))
 
         # explain/: the itinerary.
         record, itinerary = next_revision(plan, on_time, words, last, memory.revision + 1, tour)
         rows = plan_rows(tour, plan, bool(record.unmet))
         memory = TourMemory(record.revision, pack_record(record), tour.compiled, rows, searched_at)
-        return ReplanResult(memory, next_review(plan, now, settings), itinerary, plan, told)
+        return ReplanResult(memory, next_review(plan, now, settings), itinerary, plan, last_plan)
 
     def _close(self, progress: TourProgress, memory: TourMemory, last: TourRecord | None) -> ReplanResult:
         never = next_review(None, progress.snapshot.now, self.settings)

@@ -15,22 +15,25 @@ from ..models import itinerary as public
 from ..models.events.regional import STANDBY
 from ..models.events.visitor import TourEvent
 from ..models.journeys import Step
+from ..planner.explain.revision import checksum_of, reasons_by_poi
 from ..planner.tour.plan import LONG_VISIT_MINUTES, Leg, Plan, PlannedDay, Stop
 from ..planner.tour.record import Dropped, TourRecord
 
 _ABOUT_WISHES = "far_start", "far_end", "unknown_interest", "unknown_poi"  # codes of warnings
+_ABOUT_HOURS = "hours_unknown", "holidays_unknown"
 
 
 def record_from(itinerary: public.Itinerary, wishes: TourEvent | None) -> TourRecord:
     reserved = {reservation.poi for reservation in wishes.reservations} if wishes else set()
-    reasons = {entry.poi: entry.reason for entry in itinerary.unplanned if entry.reason != "trade_off"}
+    reasons = reasons_by_poi(itinerary.unplanned)
     dropped = [(it.poi, it.visit - 1) for it in itinerary.dropped_visits] or [
         (poi, 0) for poi in itinerary.dropped
     ]
+    stops = [_with_line(stop, reserved) for stop in _stops(itinerary)]
     plan = Plan(
         status=itinerary.status,
-        stops=[_with_line(stop, reserved) for stop in _stops(itinerary)],
-        days=list(map(_day, itinerary.days)),
+        stops=stops,
+        days=[_day(day, stops) for day in itinerary.days],
         wishes_time=itinerary.wishes_time and _seconds(itinerary.wishes_time),
         progress_time=itinerary.progress_time and _seconds(itinerary.progress_time),
         given_up=tuple(map(_seconds, itinerary.given_up)),
@@ -46,6 +49,8 @@ def record_from(itinerary: public.Itinerary, wishes: TourEvent | None) -> TourRe
         unmet=tuple((wish.wish, wish.subject, wish.message) for wish in itinerary.unmet),
         warnings=tuple(warning.message for warning in itinerary.warnings if warning.code in _ABOUT_WISHES),
         earlier=(itinerary.earlier.breaks, itinerary.earlier.days, itinerary.earlier.had_legs),
+        left_out=checksum_of(itinerary.unplanned),
+        unsure=tuple(warning.poi or "" for warning in itinerary.warnings if warning.code in _ABOUT_HOURS),
     )
 
 
@@ -95,9 +100,11 @@ def _break(held: public.Break, start: public.Point) -> Stop:
     return Stop(*names, *place, "planned", *times, _leg(held, held.walk_km), break_name=held.name)
 
 
-def _day(day: public.Day) -> PlannedDay:
+def _day(day: public.Day, stops: list[Stop]) -> PlannedDay:
     times = _seconds(day.begin), _seconds(day.until), _seconds(day.finish)
-    km = round(sum(leg.km for leg in day.legs if leg.mode == "walk"), 3)
+    before_end = sum(stop.leg.km for stop in stops if times[0] <= stop.arrive <= times[2])
+    on_streets = sum(leg.km for leg in day.legs if leg.mode == "walk")
+    km = round(on_streets if day.legs else max(0.0, day.walk_km - before_end), 3)
     return PlannedDay(
         *times, (day.start.lat, day.start.lon), (day.end.lat, day.end.lon), _leg(day, km), day.walk_km
     )

@@ -1,5 +1,6 @@
 """The arrays in which one tour is re-planned. Small ones are reused: allocating costs as much as a repair."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ class Buffers:
     def __init__(self, shape: Shape) -> None:
         size, days = shape.size, shape.days
         self.shape = shape
+        self.is_reusable = size <= _LARGEST_KEPT and days == 1 and math.prod(shape.forecast) <= _LARGEST_WORTH
         self.floats, self.ints = np.empty((_FLOAT_ROWS, size)), np.empty((INT_ROWS, size), np.int64)
         self.first_window, self.row = np.empty(size + 1, np.int64), np.empty(size, np.int64)
         self.placeless, self.anchors = np.empty(size, bool), np.arange(size - days, size - 1)
@@ -64,16 +66,12 @@ def take_buffers(shape: Shape) -> Buffers:
 
 
 def give_back(buffers: Buffers) -> None:
-    if (
-        (shape := buffers.shape).size > _LARGEST_KEPT
-        or shape.days != 1
-        or buffers.worth.size > _LARGEST_WORTH
-    ):
+    shape = buffers.shape
+    if not buffers.is_reusable:
         return
     if shape not in _free and len(_free) >= _MOST_SHAPES:
         _free.clear()
     if len(own := _free.setdefault(shape, [])) < _MOST_OF_A_SHAPE:
-        buffers.search.__dict__.pop("problem", None)
         own.append(buffers)
 
 

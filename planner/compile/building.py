@@ -38,7 +38,7 @@ def build(t: TourWorkspace) -> None:
     _rank(t)
     haste = _haste(t)
     _price_time(t, haste)
-    _fade(t, t.settings.discount_per_hour * max(_TIE_BREAK, haste), min(last + 3, columns))
+    _fill_worth(t, t.settings.discount_per_hour * max(_TIE_BREAK, haste), min(last + 3, columns))
 
 
 @inlined
@@ -89,7 +89,7 @@ def _price_time(t: TourWorkspace, haste: float) -> None:
 
 
 @inlined
-def _fade(t: TourWorkspace, discount: float, columns: int) -> None:
+def _fill_worth(t: TourWorkspace, discount: float, columns: int) -> None:
     """A POI's worth over time is its chance, less a discount for being later and a risk for being last.
 
     What is left until last can be lost: a queue that grows, or a stop that fails, has no later turn. That

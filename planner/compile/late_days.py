@@ -9,7 +9,7 @@ from .legs import bare_legs
 from .tour_problem import TourProblem
 
 
-def concede_late_days(tour: TourProblem) -> None:
+def give_up_late_days(tour: TourProblem) -> None:
     """Gives up the days whose ends cannot be reached in time, by any way."""
     while (days := _tight_days(tour)) and not repair(tour.problem, None).feasible:
         if not (fresh := [day for day in days if day not in tour.late_days]):

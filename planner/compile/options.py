@@ -27,9 +27,9 @@ _COLUMNS: dict[str, tuple[str, float]] = {
     "max_wait": ("f4", math.inf),
     "poi": ("i4", -1),  # its number in the catalog
     "earlier_visits": ("i2", 0),  # to that POI, which are worth more
-    "reservation": ("i2", -1),  # this and the next are places in `ResolvedWishes`
+    "reservation": ("i2", -1),  # this and the next are indices into `ResolvedWishes`
     "break_wish": ("i2", -1),  # the break that it is, or has inside
-    "barred_by": ("i2", -1),  # this and the next are places in `OptionTable.causes`
+    "barred_by": ("i2", -1),  # this and the next are indices into `OptionTable.causes`
     "narrowed_by": ("i2", -1),  # what has set `opens` or `closes`
     "kind": ("i1", VISIT),
     "priority": ("i1", 0),  # bits

@@ -116,7 +116,7 @@ class TourProblem:
         self._problem = self.problem._replace(**fields)
         self.travel = self._problem.travel
         load_problem(self.buffers.search, self._problem)
-        self.buffers.shape = self.buffers.shape._replace(days=0)  # its workspace now holds other arrays
+        self.buffers.is_reusable = False  # its workspace now holds other arrays
 
     def favour(self, node: int, gain: float) -> None:
         """Makes the node worth that much more as the first stop."""

@@ -62,11 +62,11 @@ class TourWorkspace(Struct):
     candidate_length: int
     chosen: Ints
     chosen_length: int
-    is_due: bool  # a revision will be published in any case, so a smaller gain is worth having
+    must_publish: bool  # a revision will be published in any case, so a smaller gain is worth having
     is_late: bool  # nothing is left of today but the way to its end
 
     # Results.
-    is_calm: bool  # stops that have lost their place have no prize
+    holds_back_dropped: bool  # stops that have lost their place have no prize
     visits_left: int  # the options that are visits, and not barred
     live_visits: int  # those of them whose queues are live
     margin: float  # by which today had to end sooner to be likely enough to end on time

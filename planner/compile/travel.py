@@ -12,7 +12,7 @@ from ...models.arrays import Floats, Ints
 from ...models.journeys import Way
 from ..problem import TOLERANCE
 from ..search.engine import Find
-from .late_days import concede_late_days
+from .late_days import give_up_late_days
 from .legs import bare_legs
 from .options import VISIT
 from .tour_problem import TourProblem
@@ -24,9 +24,9 @@ class Travel:
     def __init__(self, tour: TourProblem) -> None:
         self.tour = tour
 
-    def concede(self, kept: list[int] | None) -> None:
+    def give_up_late_days(self, kept: list[int] | None) -> None:
         """Gives up the days whose ends cannot be reached in time."""
-        concede_late_days(self.tour)
+        give_up_late_days(self.tour)
 
     def checked(self, find: Find) -> Find:
         """The same search, with routes that hold."""

@@ -1,5 +1,6 @@
 """Marks the few changes that are worth a notification: one for each thing that the visitor must know now."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ..tour.reports import skipped_of
 from .reasons import Reasons
 
 _EARLIER = 2 * MINUTE
+_LOOKING = 2 * MINUTE  # after a tap
 
 
 class _Alert(NamedTuple):
@@ -40,7 +42,8 @@ def mark_important(changes: list[Change], last: TourRecord, record: TourRecord, 
 def _of_next_stop(last: Plan, plan: Plan, words: Reasons) -> Iterator[_Alert]:
     progress, seen = words.progress, words.progress.last_seen
     if seen and seen.action != "position" and is_later(seen.time, last.progress_time):
-        return  # they have just tapped, and are looking at the plan
+        if progress.snapshot.now <= seen.time + _LOOKING or progress.has_moved_on(last):
+            return  # this answers their tap, and they are looking at the plan
     was, visit = _next_visit(last.stops), _next_visit(plan.stops)
     if was is None or progress.wishes.catalog.index.get(was.poi) in skipped_of(progress.reports):
         return
@@ -59,16 +62,20 @@ def _of_next_stop(last: Plan, plan: Plan, words: Reasons) -> Iterator[_Alert]:
 
 
 def _of_wishes(last: TourRecord, record: TourRecord, words: Reasons) -> Iterator[_Alert]:
+    if not (last.unmet or record.unmet or record.on_time < AT_RISK):
+        return
     is_active, is_at_risk = record.plan.status == "active", record.on_time < AT_RISK
-    before, after = ({wish[:2]: wish[2] for wish in it.unmet} for it in (last, record))
-    for (wish, subject), message in after.items():
-        if (wish, subject) not in before:
+    # Several breaks may have one name, and several reservations one POI.
+    before, after = (Counter([wish[:2] for wish in it.unmet]) for it in (last, record))
+    messages = {wish[:2]: wish[2] for wish in sorted(record.unmet, key=lambda wish: wish not in last.unmet)}
+    for (wish, subject), message in messages.items():
+        if after[wish, subject] > before[wish, subject]:
             yield _Alert(_stop_of(wish, subject), message, "no_time")
     if record.plan.is_closed:
         return
     # One that has only been withdrawn, or whose day is over, is no news.
     over = [words.stamp(day.until) for day in words.progress.past_days]
-    for wish, subject in [key for key in before if key not in after and key[1] not in over]:
+    for wish, subject in [key for key in before - after if key[1] not in over]:
         if _stop_of(wish, subject) and any(visit.poi == subject for visit in record.plan.visits):
             yield _Alert((subject,), "")
         elif wish == "break" and any(stop.break_name == subject for stop in record.plan.stops):

@@ -87,7 +87,7 @@ def find_causes(t: TourWorkspace) -> None:
 
 @inlined
 def _is_wish(t: TourWorkspace, node: int) -> bool:
-    """A visit that merely has a break inside is none."""
+    """Whether the option is a required stop. A break inside does not make a visit one."""
     option = t.options[node]
     return option["priority"] > 0 and not (option["kind"] == VISIT and option["priority"] == BREAK_BIT)
 

@@ -17,7 +17,7 @@ from ..tour.plan import Plan, PlannedDay, Stop
 from ..tour.record import TourRecord
 from .reasons import Reasons
 from .streets import street_warnings
-from .warnings import hours_warnings, walk_warnings
+from .warnings import walk_warnings
 
 _HOUR = 3600
 _DRAWN = 60  # stops either side of the next whose legs have shapes: an itinerary has to stay small
@@ -30,7 +30,7 @@ def itinerary_of(
     words: Reasons,
     changes: Sequence[public.Change],
     unplanned: Sequence[public.Unplanned],
-    mistakes: Sequence[public.PlanWarning],
+    warnings: Sequence[public.PlanWarning],
 ) -> public.Itinerary:
     progress, plan = words.progress, record.plan
     event, snapshot, behind = progress.wishes.event, progress.snapshot, len(progress.past)
@@ -62,8 +62,7 @@ def itinerary_of(
             [public.UnmetWish(wish=wish, subject=it, message=text) for wish, it, text in record.unmet]
         ),
         warnings=(
-            *mistakes,
-            *hours_warnings(words, ahead),
+            *warnings,
             *walk_warnings(words, plan),
             *street_warnings(words, plan),
         ),
@@ -118,7 +117,7 @@ def _stops_and_breaks(plan: Plan, behind: int, local: Local) -> tuple[list[publi
             free, left = (free, left) if stop.is_inside else (stop.leave, breaks[-1].leave)
             continue
         # Rounding is not to put the setting off a moment beside the end of the stop before.
-        set_off = arrive - int(leg.minutes * 60 + 0.5)
+        set_off = stop.set_off
         depart = left if -2 <= set_off - free <= 2 and free <= arrive else local(set_off)
         depart = legs[0].depart if legs and number >= behind else depart
         free, left = stop.leave, local(stop.leave)

@@ -144,7 +144,7 @@ class RouteReasons(Reasons):
         if self._odds_of is None or detail < 0:
             return _OUTDONE
         return self._refined.get(node) or self._refined.setdefault(
-            node, self._unopposed(node, detail, self._odds_of)
+            node, self._although_it_fits(node, detail, self._odds_of)
         )
 
     def _missing_visit(self, number: int, reservation: int) -> int:
@@ -192,7 +192,7 @@ class RouteReasons(Reasons):
             return _NO_TIME
         return _WITH_BREAKS if other == causes.SOME_BREAKS and not is_demanded else _WITH_WISHES
 
-    def _unopposed(self, node: int, gap: int, odds_of: Callable[[Ints], float]) -> Cause:
+    def _although_it_fits(self, node: int, gap: int, odds_of: Callable[[Ints], float]) -> Cause:
         """For a POI that there is room for, with no stop given up."""
         tour, route, longer = self._tour, self._tour.chosen, np.insert(self._tour.chosen, gap + 1, node)
         if (chance := odds_of(longer)) < _SAFE and chance < self._on_time:

@@ -1,6 +1,7 @@
 """Makes a tour's next revision from a new plan: the planner's record, and the itinerary to publish."""
 
 import zlib
+from collections.abc import Sequence
 
 from ...models.itinerary import Itinerary, PlanWarning, Unplanned
 from ...models.region.wish_warnings import wish_warnings
@@ -16,6 +17,7 @@ from .changes import Changes
 from .itinerary import itinerary_of
 from .reasons import Reasons
 from .streets import with_ride_changes
+from .warnings import hours_warnings
 
 _DROPPED_KEPT = _SHUT_KEPT = 50
 
@@ -32,6 +34,7 @@ def next_revision(
     is_off, new = plan.status == "cancelled", visits_by_key(plan.stops)
     old = visits_by_key(last.plan.stops) if last else {}
     unplanned, mistakes = [] if is_off else words.left_out(plan), _likely_mistakes(words, last)
+    unsure = tuple(hours_warnings(words, plan))
     record = TourRecord(
         revision=revision,
         plan=plan,
@@ -39,18 +42,19 @@ def next_revision(
         language=words.voice.tag,
         dropped=_dropped(last, old, new, words) if last else (),
         shut=shut_pois(tour.tables)[:_SHUT_KEPT] if tour else (),
-        reasons=_reasons(unplanned),
+        reasons=reasons_by_poi(unplanned),
         unmet=() if is_off else unmet_wishes(plan, words, tour),
         warnings=tuple([warning.message for warning in mistakes]),
         earlier=_earlier(last, old) if last else (0, 0, False),
-        left_out=_checksum(unplanned),
+        left_out=checksum_of(unplanned),
+        unsure=tuple([warning.poi or "" for warning in unsure]),
     )
     changes = Changes(last, words, tour).between(old, new) if last else []
     if last and words.progress.wishes.catalog.streets:
         changes = with_ride_changes(changes, last.plan, plan, words)
     if last:
         mark_important(changes, last, record, words)
-    return record, itinerary_of(record, words, changes, unplanned, mistakes)
+    return record, itinerary_of(record, words, changes, unplanned, (*mistakes, *unsure))
 
 
 def unmet_wishes(plan: Plan, words: Reasons, tour: TourProblem | None) -> tuple[Unmet, ...]:
@@ -66,8 +70,10 @@ def is_reworded(plan: Plan, words: Reasons, last: TourRecord, tour: TourProblem)
     undone = max(latest(words.progress.reports, "undo").values(), default=None)
     if is_later(plan.wishes_time, last.plan.wishes_time) or is_later(undone, last.plan.progress_time):
         left_out = words.left_out(plan)
-        if (_checksum(left_out), _reasons(left_out)) != (last.left_out, last.reasons):
+        if (checksum_of(left_out), reasons_by_poi(left_out)) != (last.left_out, last.reasons):
             return True
+    if any(warning.poi not in last.unsure for warning in hours_warnings(words, plan)):
+        return True
     # A POI that was reported shut is not left to be called closed once it is open again.
     called_closed = (poi for poi in last.shut if last.reasons.get(poi) == "closed")
     reopened = (poi for poi in called_closed if not words.progress.snapshot.is_reported_shut(poi))
@@ -76,11 +82,11 @@ def is_reworded(plan: Plan, words: Reasons, last: TourRecord, tour: TourProblem)
     return tuple([warning.message for warning in _likely_mistakes(words, last)]) != last.warnings
 
 
-def _reasons(unplanned: list[Unplanned]) -> dict[str, str]:
+def reasons_by_poi(unplanned: Sequence[Unplanned]) -> dict[str, str]:
     return {entry.poi: entry.reason for entry in unplanned if entry.reason != "trade_off"}
 
 
-def _checksum(unplanned: list[Unplanned]) -> int:
+def checksum_of(unplanned: Sequence[Unplanned]) -> int:
     return zlib.crc32("\n".join([entry.poi for entry in unplanned]).encode())
 
 

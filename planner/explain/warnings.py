@@ -1,11 +1,11 @@
 """Warns of what a visitor should check before relying on a plan."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from ...models.hours.periods import hours_warning, may_warn
 from ...models.itinerary import PlanWarning
 from ...models.language.voice import template
-from ..tour.plan import Plan, Stop
+from ..tour.plan import Plan
 from .reasons import Reasons
 
 _LONG_WALK_KM = 15  # about 20,000 steps, without those inside the sights
@@ -18,10 +18,10 @@ _MESSAGES = {
 }
 
 
-def hours_warnings(words: Reasons, stops: Iterable[Stop]) -> Iterator[PlanWarning]:
+def hours_warnings(words: Reasons, plan: Plan) -> Iterator[PlanWarning]:
     """One for each of the planned visits that is not surely open."""
     catalog, own_hours = words.progress.wishes.catalog, words.progress.wishes.event.hours
-    for stop in stops:
+    for stop in plan.stops[len(words.progress.past) :]:
         if stop.break_name is None:
             poi = catalog.pois[catalog.index[stop.poi]]
             if (hours := own_hours.get(stop.poi, poi.opening_hours)) and may_warn(hours):

@@ -32,33 +32,33 @@ _THOROUGH = 0.5  # of a search; with less, the worker is pressed, and rolls out 
 _AMPLE = 45  # minutes to spare, with which the shortest round matters more than catching dips
 
 
-class Occasion(NamedTuple):
+class ReplanContext(NamedTuple):
     """What the last revision means for this re-plan."""
 
     kept: list[int] | None  # its route
     last: TourRecord | None
     is_cold: bool  # there is no plan for these wishes
-    is_due: bool  # a revision will be published in any case
+    must_publish: bool  # a revision will be published in any case
     has_news: bool  # without any, a plan that has been searched for stays as it is
 
 
 def choose_route(
-    tour: TourProblem, travel: Travel, occasion: Occasion, effort: Effort, settings: PlannerSettings
+    tour: TourProblem, travel: Travel, context: ReplanContext, effort: Effort, settings: PlannerSettings
 ) -> Steps[None]:
     """Leaves the route in `tour.chosen`, with its times, its odds and the causes of what it leaves out."""
-    kept, is_live = occasion.kept, has_live_queues(tour)
-    tour.workspace.is_due = occasion.is_due
+    kept, is_live = context.kept, has_live_queues(tour)
+    tour.workspace.must_publish = context.must_publish
     if kept:
         tour.set_kept(kept)
         _favour_next_stop(tour, kept, settings)
-    if kept and not (occasion.has_news or is_live):
+    if kept and not (context.has_news or is_live):
         yield tour, KEEP | FINISH
         if len(tour.chosen):
             return
-    if kept and is_live and not occasion.is_cold:
-        _calm(tour, kept, occasion.last, settings)
+    if kept and is_live and not context.is_cold:
+        _favour_planned_stops(tour, kept, context.last, settings)
 
-    if kept and (reopened := _reopened(tour, occasion.last)):
+    if kept and (reopened := _reopened(tour, context.last)):
         kept = _with_reopened(tour, np.array(kept), reopened, settings).tolist()
     has_choice = is_live and tour.progress.heading is None and (effort.share or has_just_acted(tour))
     if not (effort.share or has_choice or travel.has_timetable):
@@ -66,10 +66,10 @@ def choose_route(
         return
 
     start = None if kept is None else np.array(kept)
-    find = travel.checked(search_for(tour, effort, occasion.is_cold or not kept or len(kept) == 2, settings))
+    find = travel.checked(search_for(tour, effort, context.is_cold or not kept or len(kept) == 2, settings))
     if has_choice:
-        start, find = _settle_next_stop(tour, start, find, travel, occasion, effort, settings)
-    is_calm = tour.workspace.is_calm
+        start, find = _settle_next_stop(tour, start, find, travel, context, effort, settings)
+    holds_back_dropped = tour.workspace.holds_back_dropped
     tour.set_candidate(find(tour.problem, start).route)
     yield tour, CHOOSE
     if margin := tour.workspace.margin:
@@ -81,11 +81,11 @@ def choose_route(
         ):
             tour.set_candidate(shorter.route)
             yield tour, CHOOSE
-    if (is_calm or margin) and not travel.has_timetable:
+    if (holds_back_dropped or margin) and not travel.has_timetable:
         # The chosen route may have room that the candidate lacked, which the next repair would fill.
         tour.set_kept(tour.chosen)
-        if is_calm:
-            _calm(tour, tour.chosen, occasion.last, settings)
+        if holds_back_dropped:
+            _favour_planned_stops(tour, tour.chosen, context.last, settings)
         yield tour, REPAIR | CHOOSE
     tour.chosen = travel.settle(tour.chosen.copy())
     yield tour, FINISH | ODDS * travel.has_timetable
@@ -99,10 +99,10 @@ def _favour_next_stop(tour: TourProblem, kept: list[int], settings: PlannerSetti
             tour.favour(kept[1], settings.entrance_gain if progress.is_at_entrance else settings.turn_gain)
 
 
-def _calm(
+def _favour_planned_stops(
     tour: TourProblem, route: Ints | list[int], last: TourRecord | None, settings: PlannerSettings
 ) -> None:
-    """Keeps the later part of a plan still, on a day when its details will not outlast the next readings.
+    """Changes the prizes so that the noise of live queues does not keep reordering the plan.
 
     Planned stops are worth more, and so are POIs that have just reopened. Stops that have lost their place
     to better ones are worth nothing, until live/repair.py finds ample time for them.
@@ -114,7 +114,7 @@ def _calm(
     for node in (*route, *_reopened(tour, last)):
         factors[node] = 1 + settings.loyalty
     np.multiply(tour.plain_prize, factors, out=tour.prize)
-    tour.workspace.is_calm = bool(outdone)
+    tour.workspace.holds_back_dropped = bool(outdone)
 
 
 def _optional_visits(tour: TourProblem, pois: list[str]) -> list[int]:
@@ -139,7 +139,7 @@ def _with_reopened(tour: TourProblem, kept: Ints, reopened: list[int], settings:
     if not feasible or (new_rank, objective) <= (plain[1], plain[2] + settings.min_gain):
         return kept
     tour.set_kept(routes[1])
-    tour.workspace.is_due = True
+    tour.workspace.must_publish = True
     return routes[1]
 
 
@@ -148,14 +148,14 @@ def _settle_next_stop(
     kept: Ints | None,
     find: Find,
     travel: Travel,
-    occasion: Occasion,
+    context: ReplanContext,
     effort: Effort,
     settings: PlannerSettings,
 ) -> tuple[Ints | None, Find]:
     """Fixes the first stop, if the visitor has a choice. Gives a route, and the search for the rest."""
     route = (
         _mended(tour, kept)
-        if kept is not None and not (occasion.is_cold or (occasion.last and occasion.last.unmet))
+        if kept is not None and not (context.is_cold or (context.last and context.last.unmet))
         else None
     )
     if route is None:
@@ -176,13 +176,13 @@ def _settle_next_stop(
         route = best_start(
             tour, route, planned, bonus, is_thorough or (effort.share > 0 and bonus == FRESH_GAIN)
         )
-        if not occasion.is_cold:
-            _calm(tour, route, occasion.last, settings)
+        if not context.is_cold:
+            _favour_planned_stops(tour, route, context.last, settings)
     if tour.options["kind"][route[1]] == VISIT and (bonus is not None or route[1] == tour.problem.favourite):
         tour.favour(route.item(1), PINNED)
     tour.set_kept(route)
-    tour.workspace.is_due |= kept is None or not np.array_equal(route, kept)
-    filling = replace(effort, share=min(effort.share, 1 if occasion.is_cold else _FILLING_SHARE))
+    tour.workspace.must_publish |= kept is None or not np.array_equal(route, kept)
+    filling = replace(effort, share=min(effort.share, 1 if context.is_cold else _FILLING_SHARE))
     return route, travel.checked(search_for(tour, filling, False, settings))
 
 

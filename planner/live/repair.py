@@ -53,7 +53,7 @@ def choose(t: TourWorkspace) -> None:
     """Chooses between the last route and the candidate, once that has been made safe enough."""
     if not evaluate_route(t, t.candidate, t.candidate_length)[0]:
         mend(t, t.candidate, t.candidate_length)
-    if t.is_calm:
+    if t.holds_back_dropped:
         _let_dropped_stops_back(t)
     t.margin = 0.0
     keep(t)
@@ -67,7 +67,7 @@ def choose(t: TourWorkspace) -> None:
         feasible, new_rank, new_objective = evaluate_route(t, t.chosen, t.chosen_length)
         gain, min_gain = (
             new_objective - objective,
-            t.settings.min_gain * (_GAIN_WHEN_PUBLISHING_ANYWAY if t.is_due else 1),
+            t.settings.min_gain * (_GAIN_WHEN_PUBLISHING_ANYWAY if t.must_publish else 1),
         )
         is_better = gain > min_gain + 1e-9 or (gain > 0 and t.search.tiring > 0 and _is_shorter(t))
         is_safer = is_risky and (t.chosen_length == 2 or t.on_time >= least)
@@ -86,7 +86,7 @@ def is_kept(t: TourWorkspace, route: Ints, length: int) -> bool:
 @routine
 def _let_dropped_stops_back(t: TourWorkspace) -> None:
     """Stops that have lost their place come back only into ample spare time."""
-    s, t.is_calm = t.search, False
+    s, t.holds_back_dropped = t.search, False
     if spare_minutes(t, t.candidate) >= t.settings.comeback_minutes:
         for node in range(len(s.prize)):
             s.prize[node] = max(s.prize[node], _COMEBACK_SHARE * t.plain_prize[node])
@@ -109,7 +109,9 @@ def _choose_safer(t: TourWorkspace) -> None:
             evaluate_route(t, t.chosen, t.chosen_length)[1],
             _end_today(t, t.deadlines[0] - margin),
         )
+        wait = t.search.wait  # a repair drops the waits if its shorter day has none
         is_found = mend(t, t.chosen, t.chosen_length)
+        t.search.wait = wait
         _end_today(t, deadline)
         if not is_found or evaluate_route(t, t.candidate, t.candidate_length)[1] < rank:
             return
@@ -143,5 +145,5 @@ def _is_shorter(t: TourWorkspace) -> bool:
     """Travel counts for too little beside a stop to reach `min_gain`, and yet a detour is felt."""
     was = _travel(t, t.kept, t.kept_length)
     return was - _travel(t, t.chosen, t.chosen_length) > max(_SAVED_MINUTES, _SAVED_SHARE * was) * (
-        0.5 if t.is_due else 1
+        0.5 if t.must_publish else 1
     )

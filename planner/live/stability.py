@@ -22,10 +22,10 @@ from ..compile.forecast_tables import (
 from ..compile.options import BREAK, DAY_END, VISIT
 from ..compile.tour_workspace import TourWorkspace
 from ..compile.windows import on_clock, row_of
-from ..search.schedule import ARRIVE, JOIN, LEAVE, START, first_window_open, follow, interpolate
+from ..search.schedule import ARRIVE, JOIN, LEAVE, START, first_window_open, interpolate, time_route
 from ..search.workspace import inlined, routine
 from ..settings import PlannerSettings
-from ..tour.plan import Leg, Plan, Stop
+from ..tour.plan import Leg, Plan, Stop, is_later
 from ..tour.progress import TourProgress
 
 _CHANCE_MOVED = 0.15
@@ -58,7 +58,9 @@ def differs(progress: TourProgress, plan: Plan, last: Plan) -> bool:
             return True
         if not _has_same_rides(told.leg, day.leg):
             return True
-    return False
+    # The way that the visitor is on is counted from where they were seen, so its fare drifts.
+    is_under_way = progress.last_seen is not None and not is_later(plan.wishes_time, last.wishes_time)
+    return _fares(progress, plan)[is_under_way:] != _fares(progress, last)[is_under_way:]
 
 
 def next_review(last: Plan | None, now: float, settings: PlannerSettings) -> float:
@@ -81,6 +83,13 @@ def _facts(stop: Stop) -> tuple[object, ...]:
     return stop.state, stop.break_name, length, stop.score, stop.price, stop.line, stop.reserved, *place
 
 
+def _fares(progress: TourProgress, plan: Plan) -> list[tuple[str, float]]:
+    """The mode and the fare of each leg ahead. Those on streets are compared by their rides instead."""
+    stops = [stop for stop in plan.stops[len(progress.past) :] if stop.poi and not stop.is_inside]
+    legs = [it.leg for it in (*stops, *plan.days[len(progress.past_days) :])]
+    return [("", 0) if leg.way else (leg.mode, leg.fare) for leg in legs]
+
+
 def _has_same_rides(told: Leg, leg: Leg) -> bool:
     return not (told.way or leg.way) or (bool(told.way) == bool(leg.way) and same_rides(told.way, leg.way))
 
@@ -92,7 +101,7 @@ def compare(t: TourWorkspace, route: Ints, length: int, first_option: int, first
     Node v is `t.options[first_option + v]`, and position i is `t.published[first_published + i - 1]`.
     """
     s, tables, times, settings = t.search, t.tables, t.times, t.settings
-    follow(s, route, length, times)
+    time_route(s, route, length, times)
     verdict, is_today, is_shut, first_start = _HOLDS, True, False, math.inf
     for i in range(1, length):
         node: int = route[i]

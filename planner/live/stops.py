@@ -10,7 +10,7 @@ from ..compile.options import BREAK, VISIT
 from ..compile.tour_problem import TourProblem
 from ..compile.tour_workspace import TourWorkspace
 from ..compile.windows import row_of
-from ..search.schedule import JOIN, LEAVE, follow, interpolate
+from ..search.schedule import JOIN, LEAVE, interpolate, time_route
 from ..search.workspace import routine
 from ..tour.breaks import break_inside
 from ..tour.plan import NO_LEG, Leg, Plan, Stop
@@ -23,7 +23,7 @@ def time_stops(t: TourWorkspace) -> None:
     `plan_of` names the columns. Times are rounded as `TourProblem.seconds` does.
     """
     tables, stops, place = t.tables, t.stops, 0
-    follow(t.search, t.chosen, t.chosen_length, t.times)
+    time_route(t.search, t.chosen, t.chosen_length, t.times)
     for i in range(t.chosen_length - 1):
         node = t.chosen[i + 1]
         option, join = t.options[node], t.times[i + 1, JOIN]

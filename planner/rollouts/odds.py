@@ -17,7 +17,7 @@ from ...models.times import MINUTE
 from ..compile.tour_workspace import SAMPLES, TourWorkspace
 from ..problem import STARTS
 from ..search.legs import leg
-from ..search.schedule import ARRIVE, follow, interpolate, step
+from ..search.schedule import ARRIVE, interpolate, step, time_route
 from ..search.workspace import inlined, routine
 
 # Standard deviations, as shares of the mean. These are assumed, not fitted.
@@ -27,7 +27,7 @@ _SHOWER, _PACE, _FIRST_STOP = range(3)
 _STOPS = 64
 _TOGETHER = 0.7  # the share of a sample's live queues that take the same path
 # Recorded days end more widely spread than their futures do, and half as far from the plan on average.
-_WIDER, _DOUBTED = 1.0, 0.5
+_DOUBTED = 0.5
 _STEP = STEP / MINUTE
 
 
@@ -74,7 +74,7 @@ def end_of_today(t: TourWorkspace, route: Ints) -> int:
 def spare_minutes(t: TourWorkspace, route: Ints) -> float:
     """What a route has left at the end of today."""
     last = end_of_today(t, route)
-    follow(t.search, route, last + 1, t.times)
+    time_route(t.search, route, last + 1, t.times)
     return t.deadlines[0] - t.times[last, ARRIVE]
 
 
@@ -91,9 +91,7 @@ def chance_on_time(t: TourWorkspace, route: Ints) -> float:
     if live and abs(mean) < math.inf:
         drift = mean + spare_minutes(t, route)
         for sample in range(SAMPLES):
-            t.overruns[sample] += (
-                live / (last - 1) * (_WIDER * (t.overruns[sample] - mean) - _DOUBTED * drift)
-            )
+            t.overruns[sample] += live / (last - 1) * (t.overruns[sample] - mean - _DOUBTED * drift)
     for sample in range(SAMPLES):
         in_time += t.overruns[sample] <= 1e-6
     return 0.0 if t.is_late else in_time / SAMPLES

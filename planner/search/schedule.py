@@ -11,7 +11,7 @@ from .counters import count_uses
 from .legs import leg, tiredness
 from .workspace import AnyProblem
 
-# Columns of `follow`'s times.
+# Columns of `time_route`'s times.
 ARRIVE, JOIN, START, LEAVE = 0, 1, 2, 3
 _FEW_WINDOWS = 8  # more are bisected
 
@@ -113,7 +113,7 @@ def expected_travel(problem: AnyProblem, route: Ints, length: int) -> float:
 
 
 @kernel(allocates=False)
-def follow(problem: AnyProblem, route: Ints, length: int, times: Floats) -> tuple[bool, float, float]:
+def time_route(problem: AnyProblem, route: Ints, length: int, times: Floats) -> tuple[bool, float, float]:
     """Times a route: whether it keeps its windows and its deadline, its sum of ranks, and its worth.
 
     The worth is the objective without the cost of travel. If `times` has rows, each position's times go
@@ -161,7 +161,7 @@ def evaluate_in(
     problem: AnyProblem, route: Ints, length: int, times: Floats, left: Floats, scratch: Ints
 ) -> tuple[bool, float, float]:
     """`evaluate` in given memory: `left` has the shape of `limits`, and `scratch` a place for each node."""
-    feasible, rank, objective = follow(problem, route, length, times)
+    feasible, rank, objective = time_route(problem, route, length, times)
     if feasible and len(problem.limits):
         feasible = count_uses(problem, route, length, left)[0] < 0
     if feasible and len(problem.before):

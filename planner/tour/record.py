@@ -32,12 +32,9 @@ class TourRecord(Struct, frozen=True, gc=False, array_like=True):
     reasons: dict[str, str] = {}  # by POI that was left out, where that was not for a trade-off
     unmet: tuple[tuple[WishKind, str, str], ...] = ()  # each wish, its subject and the message
     warnings: tuple[str, ...] = ()  # the messages about likely mistakes in the wishes
-    earlier: tuple[int, int, bool] = (
-        0,
-        0,
-        False,
-    )  # the most breaks and days of any earlier revision; any ways
+    earlier: tuple[int, int, bool] = (0, 0, False)  # the fields of the itinerary's `earlier`
     left_out: int = 0  # a checksum of the POIs that were left out
+    unsure: tuple[str, ...] = ()  # the planned POIs whose hours came with a warning
 
 
 _encoder = msgspec.msgpack.Encoder(enc_hook=lambda number: number.item())  # for numpy's numbers

@@ -78,7 +78,7 @@ class ResolvedWishes(Struct, kw_only=True, frozen=True, eq=False, gc=False):
         return list({index[poi]: None for poi in pois if poi in index})
 
     def unused_reservations(self, stops: Sequence[Stop]) -> list[int]:
-        """The places in `reservations` of those on which none of these stops relies."""
+        """The indices into `reservations` of those on which none of these stops relies."""
         unused, held = list(range(len(self.reservations))), self.reservations
         for stop in stops if unused else ():
             if stop.line is None and stop.break_name is None:

@@ -204,3 +204,21 @@ def test_a_tour_that_is_erased_while_it_is_planned_gets_no_plan(play):
         assert shop.plans == {} and shop.held.tours == {}
 
     play(scene)
+
+
+def test_a_tour_whose_plan_cannot_be_packed_fails_alone_and_is_tried_again(play, monkeypatch):
+    async def scene(shop):
+        real = Itinerary.to_json
+        with monkeypatch.context() as patch:
+            patch.setattr(Itinerary, "to_json", lambda plan: 1 / 0 if plan.tour == "bad" else real(plan))
+            shop.tour(tour="bad")
+            shop.tour(tour="good")
+            shop.scheduler.start_slices()
+            async with asyncio.timeout(20):
+                while len(shop.scheduler._outcomes) < 2:
+                    await asyncio.sleep(0.002)
+        outcomes = {it.tour.key: it for it in shop.scheduler.take_outcomes()}
+        assert outcomes["town/good"].plan and "planning failed" in outcomes["town/bad"].error
+        assert outcomes["town/bad"].tour.review == shop.held.now + 60
+
+    play(scene)

@@ -14,6 +14,7 @@ from .visits import Visits
 from .walking import WalkingLimit
 
 # They are applied in this order. A row that is copied keeps what was done to it, and its first cause.
+# `Days` is last, as the days' ends have to be the last rows. A new wish goes before `Heading`.
 WISHES = (
     Visits(),
     Exclusions(),

@@ -29,7 +29,7 @@ class Breaks(Wish):
         return bool(event.breaks)
 
     def compile(self, table: OptionTable) -> None:
-        _add_visits_with_breaks(table, [*_tables(table), *islice(_long_visits(table), _MOST_INSIDE)])
+        _add_visits_with_breaks(table, [*_reserved_meals(table), *islice(_long_visits(table), _MOST_INSIDE)])
         for which, wish in enumerate(table.wishes.breaks):
             spot = None if wish.places else _place_just_after(table.wishes, wish)
             numbers = wish.numbers if wish.places else (-1,)
@@ -59,7 +59,7 @@ class Breaks(Wish):
                 yield "break", wish.name, words.say(text, rest=words.break_name(wish.name))
 
 
-def _tables(table: OptionTable) -> Iterator[tuple[int, int]]:
+def _reserved_meals(table: OptionTable) -> Iterator[tuple[int, int]]:
     """Each reservation's row with each break that could be had at its POI, at that time."""
     rows = table.rows
     for row in np.flatnonzero(rows["reservation"] >= 0).tolist():

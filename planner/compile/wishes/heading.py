@@ -1,4 +1,4 @@
-"""The report `heading`: the visitor's own choice of the next stop, which goes before every other wish."""
+"""The report `heading`: the visitor's own choice of the next stop. Only money and distance overrule it."""
 
 import math
 from collections.abc import Iterator

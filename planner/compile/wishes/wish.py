@@ -1,4 +1,4 @@
-"""What every kind of wish has to say about itself."""
+"""The base class of wishes."""
 
 from collections.abc import Iterable
 from typing import Protocol

@@ -55,9 +55,9 @@ class StreetTravel(Travel):
         )
         self._real = RealLegs(tour, Lookup(journeys, progress), estimates if self.has_timetable else None)
 
-    def concede(self, kept: list[int] | None) -> None:
+    def give_up_late_days(self, kept: list[int] | None) -> None:
         if not self.has_timetable:
-            return super().concede(kept)
+            return super().give_up_late_days(kept)
         real, route = self._real, None if kept is None else np.array(kept)
         real.reopen(self.tour.bare_route())
         if route is not None:

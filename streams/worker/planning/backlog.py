@@ -89,9 +89,9 @@ class Backlog:
         if tour.queue:
             self.lines[tour.lane.name][tour.queue].discard(tour)
             tour.queue = None
-        self.spare_search(tour)
+        self.cancel_search(tour)
 
-    def spare_search(self, tour: Tour) -> None:
+    def cancel_search(self, tour: Tour) -> None:
         self.lines[tour.lane.name][Queue.IMPROVABLE].discard(tour)
 
     def move(self, tour: Tour, lane: Lane) -> None:

@@ -38,7 +38,7 @@ class Planning:
         self._assigned: set[int] | None = None  # None while the group rebalances
         self._shards: dict[int, Shard] = {}
         self._hinted: set[str] = set()
-        self._has_more = False  # changes than the last turn took
+        self._has_more = False  # some changes are still unread
         self._ticked_at = self._tidied_at = 0.0
         self.turned_at = time.monotonic()
 

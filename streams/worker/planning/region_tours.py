@@ -117,10 +117,10 @@ class RegionTours:
         """Takes the later events of a tour that it holds."""
         state = news.applied_to(tour.state, tour.digest)
         has_acted = tour.has_acted(state)
-        if tour.has_moved and state.reports.get("position") != tour.state.reports.get("position"):
+        if tour.has_new_position and state.reports.get("position") != tour.state.reports.get("position"):
             metrics.STALE_POSITIONS.inc()
         tour.state, tour.digest, tour.since = state, news.digest, tour.since or since
-        tour.has_moved |= not has_acted
+        tour.has_new_position |= not has_acted
         if has_acted:
             self._backlog.move(tour, lane_for(state.wishes, tour.seconds))
         self._enqueue(tour, Queue.CHANGED if has_acted else Queue.UNSCREENED)
@@ -159,7 +159,7 @@ class RegionTours:
         return finish
 
     def lend(self, tour: Tour, view: RegionView) -> Task:
-        tour.is_busy, tour.has_moved = True, False
+        tour.is_busy, tour.has_new_position = True, False
         is_forgotten = tour.memory.revision > 0 and not tour.has_plan and tour.expiry() < view.now
         return Task(tour.key, tour.state, tour.memory, is_forgotten, self.ledger.entry(tour.key))
 
@@ -195,7 +195,7 @@ class RegionTours:
         if tour.has_plan and not result.fault and (is_outdated or not is_searched):
             self._await_search([tour])
         elif not is_outdated:
-            self._backlog.spare_search(tour)
+            self._backlog.cancel_search(tour)
         was_reported, tour.has_failed = tour.has_failed, result.fault is not None
         if result.fault:
             metrics.PLAN_FAILURES.inc()
@@ -231,8 +231,12 @@ class RegionTours:
         if time.monotonic() > self._viewed_at + _VIEW_KEPT:
             self._view = None
         expired = [(shard, key) for key, (shard, at) in self.ended.items() if at < now]
-        idle = [it for it in self.tours.values() if it.review == math.inf and not (it.queue or it.is_busy)]
-        expired += [(tour.shard, tour.key) for tour in idle if tour.expiry() < now]
+        idle = [it for it in self.tours.values() if it.review == math.inf or it.has_failed]
+        expired += [
+            (tour.shard, tour.key)
+            for tour in idle
+            if not (tour.queue or tour.is_busy) and tour.expiry() < now
+        ]
         for _, key in expired:
             self._remove(key)
         return expired

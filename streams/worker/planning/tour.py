@@ -18,7 +18,7 @@ class Tour:
         "deferred",
         "digest",
         "has_failed",
-        "has_moved",
+        "has_new_position",
         "is_busy",
         "is_closed",
         "is_void",
@@ -45,7 +45,7 @@ class Tour:
         self.lane: Lane = lane_for(self.state.wishes, self.seconds)
         self.queue: Queue | None = None  # it may wait in `IMPROVABLE` as well
         self.deferred: tuple[Queue, ...] = ()  # the queues that it joins once it is no longer busy
-        self.has_moved = False  # since its plan was last screened
+        self.has_new_position = False  # since its plan was last screened
         self.is_busy = False  # in a thread, or its new plan is not on its way to Redis yet
         self.is_void = False  # erased or handed over, so that no plan of it may be stored
         self.has_failed = False

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 _SLICE = 0.025  # seconds, after which no further tour is begun
 _REPAIRED_AT_ONCE = 16
 _LARGEST_PLAN = 950_000  # bytes; Kafka takes about a million by default
+_RETRY = 60.0  # seconds after which a tour that failed is tried again
 _SEARCH_OVER_REPAIR = 10  # about how much longer it takes
 
 
@@ -114,14 +115,21 @@ class RegionView:
         return [TaskResult(task.memory) if task.is_forgotten else next(results) for task in tasks]
 
     def _result(self, task: Task, found: ReplanResult | Exception, seconds: float) -> TaskResult:
-        if isinstance(found, Exception):
-            return TaskResult(TourMemory(task.memory.revision, task.memory.packed), fault=found)
+        if not isinstance(found, Exception):
+            try:
+                return self._packed(task, found, seconds)
+            except Exception as fault:
+                found = fault
+        return TaskResult(
+            TourMemory(task.memory.revision, task.memory.packed), self.now + _RETRY, fault=found
+        )
+
+    def _packed(self, task: Task, found: ReplanResult, seconds: float) -> TaskResult:
         memory, review, itinerary, plan, last = found
         if not (itinerary and plan and memory.packed and task.state.wishes and self._snapshot):
             return TaskResult(memory, review, seconds=seconds)
         if len(text := itinerary.to_json()) > _LARGEST_PLAN:
-            fault = ValueError(f"the itinerary has {len(text):,} bytes, which is more than Kafka takes")
-            return self._result(task, fault, seconds)
+            raise ValueError(f"the itinerary has {len(text):,} bytes, which is more than Kafka takes")
         stored = StoredPlan(task.key, memory.revision, text, memory.packed)
         entry, timings = (
             entry_of(plan, task.state.wishes.party),
