@@ -55,12 +55,12 @@ def worker(
     TLS, SASL, passwords and the planner's settings come from RETOUR_* variables; see docs/servers.md.
     Beside a running `retour up`, it takes that one's servers and clock.
     """
-    import asyncio
     import logging
     import time
 
     from ...streams.connection import Unreachable
     from ...streams.process.log_format import configure_logging
+    from ...streams.worker.event_loop import new_event_loop
     from ...streams.worker.faults import RestartRequired
     from ...streams.worker.run import run_worker
     from ...streams.worker.settings import WorkerSettings
@@ -80,7 +80,7 @@ def worker(
     try:
         running = run_worker(connection, settings, lambda: ready_planner(log.info, method=method))
         # Not asyncio.run, which would wait for Faust's tasks to end.
-        asyncio.new_event_loop().run_until_complete(running)
+        new_event_loop().run_until_complete(running)
     except (RestartRequired, Unreachable) as cause:
         if isinstance(cause, Unreachable) and not os.environ.get(_RESTARTED):
             raise

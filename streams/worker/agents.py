@@ -58,6 +58,7 @@ def add_agents(
         )
 
     async def ingest(stream: Any) -> None:
+        ingester.fetched.append(stream.channel.queue)
         async for _ in stream:
             await ingester.take(stream.current_event.message)
 

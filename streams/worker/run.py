@@ -63,7 +63,7 @@ async def run_worker(
         stopping.wait(),
         _run_faust(app),
         ingester.run(),
-        planning.run(ingester.wait_for_backlog),
+        planning.run(ingester.wait_for_backlog, ingester.is_behind),
         health.watch(),
         *([membership.evict_dead_members()] if parts.is_embedded_broker else []),
     )

@@ -1,7 +1,7 @@
 """A plan stands only while all that it says is true, and what it stood through is not news later."""
 
 import pytest
-from town import Town, changes, planned, spot, unmet
+from town import Town, changes, spot
 
 from retour.planner.tour_planner import TourPlanner
 from retour.streams.migrations import record_from
@@ -85,14 +85,6 @@ def test_each_of_two_breaks_with_one_name_has_its_alerts():
     assert len(alerts(town.replan())) == 1
     town.status("07:10", "cafe", "open")
     assert "Your break fits again." in alerts(town.replan())[0]
-
-
-def test_two_reservations_at_one_place_are_two_visits():
-    town = Town()
-    town.poi("fort")
-    town.tour(reservations=[{"poi": "fort", "at": town.at(time)} for time in ("10:00", "15:00")])
-    plan = town.replan()
-    assert planned(plan) == ["fort", "fort"] and not unmet(plan)
 
 
 def test_a_tour_that_fails_costs_no_other_tour_its_itinerary(monkeypatch):

@@ -16,6 +16,7 @@ from retour.planner.tour_planner import TourPlanner
 from retour.streams.layout import StoredTour, pack
 from retour.streams.mirror import RegionMirror
 from retour.streams.worker import metrics
+from retour.streams.worker.planning import scheduler
 from retour.streams.worker.planning.backlog import Backlog
 from retour.streams.worker.planning.region_tours import RegionTours
 from retour.streams.worker.planning.scheduler import Scheduler
@@ -213,12 +214,29 @@ def test_a_tour_whose_plan_cannot_be_packed_fails_alone_and_is_tried_again(play,
             patch.setattr(Itinerary, "to_json", lambda plan: 1 / 0 if plan.tour == "bad" else real(plan))
             shop.tour(tour="bad")
             shop.tour(tour="good")
-            shop.scheduler.start_slices()
             async with asyncio.timeout(20):
                 while len(shop.scheduler._outcomes) < 2:
+                    shop.scheduler.start_slices()
                     await asyncio.sleep(0.002)
         outcomes = {it.tour.key: it for it in shop.scheduler.take_outcomes()}
         assert outcomes["town/good"].plan and "planning failed" in outcomes["town/bad"].error
         assert outcomes["town/bad"].tour.review == shop.held.now + 60
+
+    play(scene)
+
+
+def test_while_ingestion_is_behind_only_taps_are_answered_at_once(play, monkeypatch):
+    async def scene(shop):
+        await shop.crowd(3)
+        monkeypatch.setattr(scheduler, "_LONGEST_HELD", 3600)
+        shop.scheduler.is_ingestion_behind = lambda: True
+        shop.status("08:00", "mill", "closed")
+        shop.report("08:00", "skipped", "well", tour="t0")
+        await shop.run(lambda: shop.stops("t0") == {"fort"})
+        assert {tour for tour, _ in shop.planner.looks} == {"t0"}
+
+        monkeypatch.setattr(scheduler, "_LONGEST_HELD", 0.01)  # the others are never held for long
+        await shop.run()
+        assert shop.stops("t1") == shop.stops("t2") == {"well", "fort"}
 
     play(scene)

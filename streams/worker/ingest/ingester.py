@@ -25,7 +25,8 @@ log = logging.getLogger(__name__)
 _MOST_RECORDS, _MOST_BYTES = 2000, 8_000_000
 _LINGER, _BUSY_LINGER = 0.002, 0.03  # seconds for which a batch gathers records
 _CHECK_EVERY = 1.0
-_BACKLOG, _MOST_YIELDS = 50, 8  # records since the last check; checks
+_FAR_BEHIND = 100  # records
+_BACKLOG, _MOST_YIELDS = 50, 5  # records since the last check; checks
 
 # Tells the owners of some shards that a region, or its tours there, changed.
 Announce = Callable[[str, Collection[int]], Awaitable[None]]
@@ -47,6 +48,10 @@ class Ingester:
         self._gaps: dict[Partition, tuple[int, int]] = {}
         self.taken = self._taken_at_yield = 0
         self.written_at = time.monotonic()
+        self.fetched: list[asyncio.Queue[Any]] = []  # each agent's records that it has yet to take
+
+    def is_behind(self) -> bool:
+        return sum([queue.qsize() for queue in self.fetched]) > _FAR_BEHIND
 
     async def take(self, record: Any) -> None:
         """Adds a record to the batch. A bad one never raises: Faust would acknowledge it, and so lose it."""
@@ -94,7 +99,7 @@ class Ingester:
             await self.flush()
 
     async def wait_for_backlog(self) -> None:
-        """Waits a bounded time while a burst arrives, as planning on half of it would be wasted."""
+        """Waits a bounded time while a burst arrives, so that planning takes it in at one turn."""
         for _ in range(_MOST_YIELDS):
             if self.taken - self._taken_at_yield < _BACKLOG:
                 break

@@ -65,6 +65,16 @@ class _Consumer(driver.Consumer):
         await self._thread.call_thread(self._thread.seek_all, offsets)
         return committed | {TopicPartition(*partition): offset for partition, offset in offsets.items()}
 
+    async def wait_first(self, *coros: Any, timeout: Any = None) -> Any:
+        """Faust races each record's delivery against a rebalance, in two tasks. Few deliveries can block."""
+        delivery, rebalance = coros
+        app: Any = self.app
+        is_flowing = self.flow_active and app.flow_control.is_active()
+        if not is_flowing or any(topic.queue.full() for topic in app.topics):
+            return await super().wait_first(*coros, timeout=timeout)
+        rebalance.close()
+        return await delivery
+
     def _new_offset(self, tp: Any) -> int | None:
         """The offset after the last record taken, as a partition's one agent takes them in order.
 

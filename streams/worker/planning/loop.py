@@ -80,9 +80,9 @@ class Planning:
             self.hint(region)
         await self._parts.publisher.send_hint(region, [shard for shard in shards if shard not in own])
 
-    async def run(self, give_way: Callable[[], Awaitable[None]]) -> None:
+    async def run(self, give_way: Callable[[], Awaitable[None]], is_behind: Callable[[], bool]) -> None:
         """`give_way` is awaited between turns, and returns once no backlog of events is coming in."""
-        loop = asyncio.get_running_loop()
+        loop, self._scheduler.is_ingestion_behind = asyncio.get_running_loop(), is_behind
         while True:
             alarm = loop.call_later(_TICK, self._woken.set)
             await self._woken.wait()

@@ -22,6 +22,7 @@ _FULLY_SEARCHED = 500  # tours; with more waiting for a search, each gets a shor
 _BRIEF = 0.15  # the shortest search, as a share of a whole one
 _DELIVERED_AT_ONCE, _MOST_UNDELIVERED = 250, 750  # outcomes
 _MOST_REPAIRED, _MOST_SEARCHED, _MOST_FOLLOWED = 64, 12, 400  # tours in a slice
+_HOLD, _LONGEST_HELD = 0.005, 0.15  # seconds without a new slice, while ingestion is behind
 _SWITCH_SECONDS = 0.001  # at Python's 5 ms, a busy thread slows each of the event loop's many steps
 
 
@@ -50,6 +51,8 @@ class Scheduler:
         self.changed_regions: dict[str, None] = {}  # whose plans are to be screened, in order
         self._outcomes: list[Outcome] = []
         self._running: list[_Slice] = []
+        self.is_ingestion_behind: Callable[[], bool] = lambda: False
+        self._is_held, self._begun_at = False, 0.0  # work waits for it; when such work last began
         self._fault: BaseException | None = None
         self._alarm: asyncio.TimerHandle | None = None
         self._threads = ThreadPoolExecutor(sum(lane.threads for lane in LANES), "planning")
@@ -88,11 +91,13 @@ class Scheduler:
             self._alarm.cancel()
         if self.is_paused or len(self._outcomes) >= _MOST_UNDELIVERED:
             return
+        self._is_held = False
         for lane in LANES:
             self._call_off_searches(lane)
             while self._has_room(lane) and self._start_slice(lane):
                 pass
-        if soonest := min((it.overdue_in for it in self._running if 0 < it.overdue_in < 60), default=0):
+        waits = [it.overdue_in for it in self._running if 0 < it.overdue_in < 60] + [_HOLD] * self._is_held
+        if soonest := min(waits, default=0):
             self._alarm = asyncio.get_running_loop().call_later(soonest + 0.001, self.start_slices)
 
     def _gathers_more(self, done: _Slice) -> bool:
@@ -121,8 +126,14 @@ class Scheduler:
         """Says whether there was any work."""
         running = [it.region_tours.mirror.state.id for it in self._running if it.lane is lane]
         avoided = {region for region in running if running.count(region) > 1}  # a slow one leaves a thread
-        queue = self.backlog.next_queue(lane, MOST_URGENT if self._is_giving_way else SHARES, avoided)
-        if lane is LIGHT and self._start_screening(queue, avoided):
+        # A tap may be among the unread events, so all but the taps that have been read are held back.
+        is_held = self.is_ingestion_behind() and time.monotonic() < self._begun_at + _LONGEST_HELD
+        among = [Queue.CHANGED] if is_held else MOST_URGENT if self._is_giving_way else SHARES
+        queue = self.backlog.next_queue(lane, among, avoided)
+        if is_held and queue is None:
+            self._is_held = True
+            return False
+        if lane is LIGHT and not is_held and self._start_screening(queue, avoided):
             return True
         if queue is None and (running or self._is_giving_way or self._is_pressed(lane)):
             return False
@@ -213,4 +224,5 @@ class Scheduler:
                 self._on_outcome()
 
         self._running.append(part)
+        self._begun_at = self._begun_at if part.queue is Queue.CHANGED else part.began
         asyncio.get_running_loop().run_in_executor(self._threads, work).add_done_callback(done)
