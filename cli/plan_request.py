@@ -13,7 +13,7 @@ from ..models.events import Event, encode_event, parse_event
 from ..models.events.subjects import precedence
 from ..models.events.visitor import TourEvent
 from ..models.times import Moment
-from ..planner.single import region_state
+from ..planner.single import region_state, without_erased
 from .passes import read_breaks, read_hours, read_repeat, read_reservation
 from .terminal import say
 from .wishes import Places, changed_days, is_clock, read_day, read_days, read_interest, read_time
@@ -23,7 +23,9 @@ Texts = Sequence[str] | None
 
 class Request:
     def __init__(self, events: Sequence[Event], region: str | None, tour: str | None) -> None:
-        tours = [e for e in events if isinstance(e, TourEvent) and region in (None, e.region)]
+        tours = [e for e in without_erased(events) if isinstance(e, TourEvent) and region in (None, e.region)]
+        if any(isinstance(e, TourEvent) and region in (None, e.region) for e in events) and not tours:
+            say("The log's tours are erased, so this is a new one.")
         names = list(dict.fromkeys(event.tour for event in tours))
         if tour is not None and tour not in names:
             raise InputError(

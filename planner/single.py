@@ -1,5 +1,6 @@
 """One itinerary from a heap of events, for `retour plan`."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from zoneinfo import ZoneInfo
@@ -7,11 +8,11 @@ from zoneinfo import ZoneInfo
 from msgspec.structs import replace
 
 from ..models.errors import InputError
-from ..models.events import Event, RegionalEvent
+from ..models.events import Event, RegionalEvent, VisitorEvent
 from ..models.events.limits import MAX_DAYS_PER_TOUR, MAX_MUST_VISITS
 from ..models.events.regional import PoiEvent, RegionEvent, TravelEvent
 from ..models.events.streets import StreetsEvent
-from ..models.events.visitor import ProgressEvent, TourEvent
+from ..models.events.visitor import EraseEvent, ProgressEvent, TourEvent
 from ..models.itinerary import Itinerary
 from ..models.region.state import RegionState, TourState
 from ..models.times import DAY, HOUR, MINUTE, Moment
@@ -33,6 +34,18 @@ def region_state(events: Iterable[Event], region: str, now: float) -> RegionStat
     return state
 
 
+def without_erased(events: Sequence[Event]) -> list[Event]:
+    """The events that no `erase` among them has forgotten."""
+    erasures = sorted((event for event in events if isinstance(event, EraseEvent)), key=lambda it: it.time)
+    erased_at = {(event.region, event.tour): event.time for event in erasures}
+    return [
+        event
+        for event in events
+        if not isinstance(event, VisitorEvent)
+        or event.time > erased_at.get((event.region, event.tour), -math.inf)
+    ]
+
+
 def plan_once(planner: TourPlanner, events: Sequence[Event], wishes: TourEvent, now: float) -> Itinerary:
     return _plan(planner, region_state(events, wishes.region, now), events, wishes, now)
 
@@ -42,7 +55,7 @@ def _plan(
 ) -> Itinerary:
     tour = TourState(wishes.tour)
     tour.apply(wishes)
-    for event in events:
+    for event in without_erased(events):
         if isinstance(event, ProgressEvent) and (event.region, event.tour) == (wishes.region, wishes.tour):
             if event.time <= now:
                 tour.apply(event)

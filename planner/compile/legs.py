@@ -9,6 +9,7 @@ from ...models.earth import Spot
 from ...models.region.travel import Legs
 from ...models.times import MINUTE
 from ..problem import DISTANCE, MONEY, WHOLE_TOUR
+from ..tour.plan import is_later
 from ..tour.progress import TourProgress
 from .options import VISIT, OptionTable
 
@@ -52,6 +53,23 @@ def can_pay_for_rides(legs: Legs, days: int, budget: float) -> bool:
     return (
         cheapest == math.inf or (legs.fare[bare_legs(len(legs.fare), days)].sum() or 2 * cheapest) <= budget
     )
+
+
+def too_dear_by_ride(progress: TourProgress, table: OptionTable, legs: Legs) -> list[int]:
+    """The required visits whose price the budget covers, but not with the fares there and back.
+
+    There are none while a plan with rides stands.
+    """
+    budget, rows, last = money_left(table), table.rows, progress.last
+    if legs.fare is None or budget == math.inf:
+        return []
+    if last and not is_later(progress.wishes.event.time, last.wishes_time):
+        if any(it.leg.fare for it in (*last.stops[len(progress.past) :], *last.days)):
+            return []
+    required = np.flatnonzero((rows["kind"] == VISIT) & (rows["priority"] > 0) & (rows["barred_by"] < 0))
+    price = progress.wishes.catalog.price[rows["poi"][required]]
+    fares = legs.fare[0, required] + legs.fare[required, len(rows) - len(progress.days)]
+    return required[(price <= budget) & (price + fares > budget + 1e-6)].tolist()
 
 
 def bare_legs(size: int, days: int) -> tuple[list[int], list[int]]:

@@ -16,7 +16,7 @@ from ..tour.progress import TourProgress
 from .buffers import CHANCE, PLAIN_PRIZE, PRIZE, RANK, VISIT_MINUTES, Shape, give_back, take_buffers
 from .compiled_tour import CompiledTour
 from .forecast_tables import ForecastTables, forecast_tables
-from .legs import can_pay_for_rides, legs_of, limits_of, minutes_left, money_left
+from .legs import can_pay_for_rides, legs_of, limits_of, minutes_left, money_left, too_dear_by_ride
 from .options import NO_LIMITS, Options
 from .tour_workspace import CANDIDATE, CHOSEN, KEPT, PUBLISHED, KernelSettings, TourWorkspace
 
@@ -53,6 +53,11 @@ class TourProblem:
         self.legs = self.quickest = legs_of(progress, table, "transit" not in wishes.event.modes)
         if not can_pay_for_rides(self.legs, len(days), money_left(table)):
             self.legs = legs_of(progress, table, True)
+        elif costly := too_dear_by_ride(progress, table, self.legs):
+            on_foot = legs_of(progress, table, True)
+            there_and_back = on_foot.minutes[0, costly] + on_foot.minutes[costly, self.first_night]
+            if (there_and_back + table.rows["minutes"][costly]).min() <= self.deadlines[0] - self.departs[0]:
+                self.legs = on_foot
         self.travel = minutes_left(progress, table, self.legs)
         self._problem: Problem | None = None
         self._load(settings)

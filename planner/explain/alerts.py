@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from msgspec.structs import replace
 
@@ -70,7 +70,9 @@ def _of_wishes(last: TourRecord, record: TourRecord, words: Reasons) -> Iterator
     messages = {wish[:2]: wish[2] for wish in sorted(record.unmet, key=lambda wish: wish not in last.unmet)}
     for (wish, subject), message in messages.items():
         if after[wish, subject] > before[wish, subject]:
-            yield _Alert(_stop_of(wish, subject), message, "no_time")
+            pois = _stop_of(wish, subject)
+            reason = record.reasons.get(subject, "no_time") if pois else "no_time"
+            yield _Alert(pois, message, cast(ChangeReason, reason))
     if record.plan.is_closed:
         return
     # One that has only been withdrawn, or whose day is over, is no news.

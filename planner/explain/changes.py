@@ -10,7 +10,7 @@ from ...models.times import MINUTE
 from ..compile.tour_problem import TourProblem
 from ..tour.plan import Stop, VisitKey, is_later
 from ..tour.record import TourRecord
-from ..tour.reports import skipped_of
+from ..tour.reports import latest, skipped_of
 from .reasons import Reasons
 
 _Said = tuple[ChangeReason, str]
@@ -84,6 +84,10 @@ class Changes:
             return "cancelled", self.say("{place} is off, as the tour is cancelled.", visit)
         if number in skipped_of(self._progress.reports):
             return "skipped", self.say("You skipped {place}.", visit)
+        undone = None if number is None else latest(self._progress.reports, "undo").get(number)
+        if is_later(undone, self._last.plan.progress_time):
+            if any(stop.poi == visit.poi and stop.state != "planned" for stop in self._last.plan.visits):
+                return "progress", self.say("Your visit to {place} is taken back.", visit)
         is_wanted = (
             number is None or visit.poi in wishes.demanded or (event.fill and wishes.score[number] > 0)
         )

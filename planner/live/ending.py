@@ -33,6 +33,7 @@ def final_plan(progress: TourProgress) -> Plan | None:
     walked = progress.km_to_last_stop + progress.travelled.km
     ended = day.planned(max(finish, progress.free_since) if past else finish, progress.spot, walk_km=walked)
     if status == "finished" and last and last.days[-1].until == math.floor(day.until):
-        is_as_planned = not past or past[-1].leave <= last.finish
+        has_all = sum(progress.visited.values()) >= len(last.visits)
+        is_as_planned = has_all and (not past or past[-1].leave <= last.finish)
         ended = last.days[-1] if is_as_planned else ended
     return progress.whole_plan(status, (), [ended])

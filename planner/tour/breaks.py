@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from ...models.region.snapshot import RegionSnapshot
 from ...models.times import MINUTE
 from .plan import LONG_VISIT_MINUTES, Plan, Stop, is_later
-from .reports import Stay
+from .reports import Report, Stay, latest
 from .visits import closing, forecast_for
 from .wishes import ResolvedBreak, ResolvedWishes
 
@@ -58,13 +58,19 @@ def break_inside(visit: Stop, wish: ResolvedBreak, earliest: float = 0) -> Stop:
 
 
 def with_breaks(
-    snapshot: RegionSnapshot, wishes: ResolvedWishes, past: list[Stop], last: Plan | None
+    snapshot: RegionSnapshot,
+    wishes: ResolvedWishes,
+    past: list[Stop],
+    last: Plan | None,
+    reports: list[Report],
 ) -> tuple[list[Stop], list[int]]:
-    """All stops behind the visitor, and the places in `wishes.breaks` of the breaks that are still to be had.
+    """All stops behind the visitor, and the indices into `wishes.breaks` of those still to be had.
 
     `past` has the visits, and the breaks that were reported.
     """
     now, planned = snapshot.now, last.breaks if last else []
+    undone = {wishes.catalog.pois[number].poi: time for number, time in latest(reports, "undo").items()}
+    planned = [stop for stop in planned if undone.get(stop.poi, -math.inf) <= stop.start + 1]
     visits = [stop for stop in past if stop.break_name is None]
     had = [stop for stop in past if stop.break_name is not None]
     left = [n for n, wish in enumerate(wishes.breaks) if not any(map(wish.is_met_by, had))]

@@ -118,7 +118,7 @@ def progress_of(
         past, given_up = history_by_clock(last, now) if last else History([])
     breaks: Sequence[int] = ()
     if wishes.breaks or (last and last.breaks):
-        past, breaks = with_breaks(snapshot, wishes, past, last)
+        past, breaks = with_breaks(snapshot, wishes, past, last, reports)
     visited: dict[str, int] = {}
     for stop in past:
         if stop.break_name is None:

@@ -84,7 +84,13 @@ class ResolvedWishes(Struct, kw_only=True, frozen=True, eq=False, gc=False):
             if stop.line is None and stop.break_name is None:
                 own = [n for n in unused if held[n].poi == stop.poi]
                 earlier = [n for n in own if stop.reserved and held[n].at <= stop.start]
-                if used := [n for n in own if held[n].covers(stop.start)][:1] or earlier[-1:]:
+                # A visitor who comes early may be let in at once.
+                soon = [
+                    n
+                    for n in own
+                    if stop.reserved and 0 < held[n].at - stop.arrive <= LONGEST_AT_A_DOOR * MINUTE
+                ]
+                if used := [n for n in own if held[n].covers(stop.start)][:1] or earlier[-1:] or soon[:1]:
                     unused.remove(used[0])
         return unused
 

@@ -194,3 +194,67 @@ def test_a_break_at_the_very_end_of_a_long_visit_stays_inside_it_on_arrival():
     town.replan()
     town.report("08:40", "arrived", "zoo")
     assert not unmet(town.replan())
+
+
+def with_a_table(**wishes):
+    town = Town()
+    town.poi("inn", 5, score=0, visit_minutes=45, price=20)
+    lunch = town.rest(45, "12:00", "14:00", name="lunch", at=["inn"])
+    town.tour(breaks=[lunch], **{"reservations": [{"poi": "inn", "at": town.at("13:00")}]} | wishes)
+    town.replan()
+    return town
+
+
+def test_a_table_that_is_had_early_uses_the_reservation_up():
+    town = with_a_table()
+    town.report("12:15", "arrived", "inn")
+    town.replan()
+    town.report("12:55", "left", "inn")
+    plan = town.replan()
+    assert (planned(plan), unmet(plan), plan["cost"]) == ([], set(), 20)
+
+
+def test_an_undo_takes_a_lunch_back():
+    town = with_a_table(reservations=[])
+    town.report("12:00", "arrived", "inn")
+    town.report("12:45", "left", "inn")
+    town.replan()
+    town.report("12:50", "undo", "inn")
+    assert clock(town.replan()["breaks"][0]["start"]) >= "12:50"
+
+
+def test_a_visit_that_is_undone_is_said_to_be_so():
+    town = Town()
+    town.poi("fort")
+    town.tour(fill=False)
+    town.report("09:30", "left", "fort")
+    town.replan()
+    town.report("09:35", "undo", "fort")
+    assert [it["message"] for it in town.replan()["changes"]] == ["Your visit to fort is taken back."]
+
+
+def test_a_finished_tour_counts_no_way_to_stops_that_were_not_made():
+    town = Town()
+    town.poi("fort", 5), town.poi("mill", 40)
+    town.tour(end=spot(41))
+    town.report("09:40", "left", "fort")
+    town.replan()
+    assert town.replan("18:30")["days"][0]["walk_km"] == 0.5
+
+
+def test_a_must_visit_that_the_fares_would_make_too_dear_is_walked_to():
+    town = Town(fare={"base": 3, "per_km": 0, "speed_kmh": 20, "free_walk_km": 1})
+    town.poi("zoo", 30, price=6)
+    town.tour(must_visit=["zoo"], budget=11)
+    plan = town.replan()
+    assert (planned(plan), plan["cost"]) == (["zoo"], 6)
+
+
+def test_the_alert_of_a_failed_wish_has_its_cause():
+    town = Town()
+    town.poi("fort", price=9)
+    town.tour(budget=5)
+    town.replan()
+    town.time = "07:00"
+    town.tour(budget=5, must_visit=["fort"])
+    assert changes(town.replan()) == {("retimed", "fort"): "budget"}
