@@ -116,6 +116,20 @@ def test_simulate_shows_what_replanning_gains(tmp_path):
     assert "+22%" in run("simulate", log)
 
 
+def test_plan_forgets_what_a_log_has_erased(tmp_path):
+    town = Events()
+    town.poi("fort")
+    town.tour()
+    town.report("09:30", "left", "fort")
+    town.erase("10:00")
+    town.time = "10:05"
+    town.tour()
+    (log := tmp_path / "day.jsonl").write_text("\n".join(map(json.dumps, town.events)))
+    assert [stop["state"] for stop in json.loads(run("plan", log, "--format", "json"))["stops"]] == [
+        "planned"
+    ]
+
+
 def test_solve_reads_every_layout_and_answers_in_order(tmp_path):
     for kind, text in FILES.items():
         (tmp_path / f"{kind}.txt").write_text(text)

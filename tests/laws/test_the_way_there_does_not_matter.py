@@ -138,8 +138,15 @@ class OnServers:
     def plan(self, region, tour):
         return self.plans.get((region, tour))
 
+    def first_since(self, latest):
+        """The tour's first revision for the same wishes."""
+        fields = "region", "tour", "wishes_time"
+        own = [plan for plan in self.published if all(plan[name] == latest[name] for name in fields)]
+        return min(own, key=lambda plan: plan["revision"])
+
     def read(self):
         plans, erased = self.cluster.itineraries.read(), self.cluster.itineraries.tombstones()
+        self.published = plans
         self.plans = {
             (plan["region"], plan["tour"]): plan
             for plan in sorted(plans, key=lambda plan: plan["revision"])
@@ -222,8 +229,10 @@ def erase_and_begin_anew(way, scripts, last):
         assert (plan := plan_of("t")), "the new tour has no itinerary"
         assert plan["revision"] > last[script.name, "t"]["revision"] and SECRET not in str(plan)
         assert not behind(plan) and plan["progress_time"] is None
-        assert not (plan["breaks"] or plan["dropped"] or plan["given_up"] or plan["unmet"])
-        assert all(change["kind"] == "added" for change in plan["changes"])
+        # A worker may repair first and search next, and the search may drop a stop of the new tour's own.
+        first = way.first_since(plan) if isinstance(way, OnServers) else plan
+        assert not (plan["breaks"] or plan["given_up"] or plan["unmet"] or first["dropped"])
+        assert all(change["kind"] == "added" for change in first["changes"])
         check_itinerary(script.events(ANEW), plan, reasons=False)
 
     if isinstance(way, OnServers):

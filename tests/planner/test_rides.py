@@ -188,7 +188,7 @@ def test_rides_do_not_leave_and_rejoin_the_plan_again_and_again(monkeypatch):
         )
 
     calm = comebacks()
-    monkeypatch.setattr("retour.planner.live.choice._calm", lambda *_: None)
+    monkeypatch.setattr("retour.planner.live.choice._favour_planned_stops", lambda *_: None)
     assert 2 * calm <= comebacks() > 0
 
 

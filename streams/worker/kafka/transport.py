@@ -67,11 +67,12 @@ class _Consumer(driver.Consumer):
 
     async def wait_first(self, *coros: Any, timeout: Any = None) -> Any:
         """Faust races each record's delivery against a rebalance, in two tasks. Few deliveries can block."""
-        delivery, rebalance = coros
         app: Any = self.app
         is_flowing = self.flow_active and app.flow_control.is_active()
-        if not is_flowing or any(topic.queue.full() for topic in app.topics):
+        is_delivery = len(coros) == 2 and timeout is None  # its other waits are for one thing
+        if not (is_delivery and is_flowing) or any(topic.queue.full() for topic in app.topics):
             return await super().wait_first(*coros, timeout=timeout)
+        delivery, rebalance = coros
         rebalance.close()
         return await delivery
 
