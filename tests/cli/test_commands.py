@@ -117,6 +117,8 @@ def test_simulate_shows_what_replanning_gains(tmp_path):
 
 
 def test_plan_forgets_what_a_log_has_erased(tmp_path):
+    from town import Events
+
     town = Events()
     town.poi("fort")
     town.tour()

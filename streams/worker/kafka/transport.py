@@ -65,13 +65,13 @@ class _Consumer(driver.Consumer):
         await self._thread.call_thread(self._thread.seek_all, offsets)
         return committed | {TopicPartition(*partition): offset for partition, offset in offsets.items()}
 
-    async def wait_first(self, *coros: Any, timeout: Any = None) -> Any:
+    async def wait_first(self, *coros: Any, **options: Any) -> Any:
         """Faust races each record's delivery against a rebalance, in two tasks. Few deliveries can block."""
         app: Any = self.app
         is_flowing = self.flow_active and app.flow_control.is_active()
-        is_delivery = len(coros) == 2 and timeout is None  # its other waits are for one thing
+        is_delivery = len(coros) == 2 and not options  # its other waits are for one thing
         if not (is_delivery and is_flowing) or any(topic.queue.full() for topic in app.topics):
-            return await super().wait_first(*coros, timeout=timeout)
+            return await super().wait_first(*coros, **options)
         delivery, rebalance = coros
         rebalance.close()
         return await delivery
