@@ -24,8 +24,9 @@ Texts = Sequence[str] | None
 class Request:
     def __init__(self, events: Sequence[Event], region: str | None, tour: str | None) -> None:
         tours = [e for e in without_erased(events) if isinstance(e, TourEvent) and region in (None, e.region)]
-        if any(isinstance(e, TourEvent) and region in (None, e.region) for e in events) and not tours:
-            say("The log's tours are erased, so this is a new one.")
+        erased = [e.tour for e in events if isinstance(e, TourEvent) and region in (None, e.region)]
+        if erased and not tours:
+            say(f"The log's tour {erased[0]} is erased, so this is a new one.")
         names = list(dict.fromkeys(event.tour for event in tours))
         if tour is not None and tour not in names:
             raise InputError(

@@ -76,7 +76,10 @@ def test_windows_hold_the_minutes_at_which_an_option_can_be_joined():
                 and max(admitted, default=-1) < soonest
                 and (late := door.late_entry(DAY))
             ):
-                assert (windows, minutes) == ([[late[0]] * 3], late[1]), seed
+                # It is open from the start, for a visitor who is there sooner by way of another stop.
+                opening = next(it for it in door.openings if it.begin <= late[0] < it.end)
+                window = [max(opening.begin, door.opens), late[0], -math.inf]
+                assert (windows, minutes) == ([pytest.approx(window)], pytest.approx(late[1])), seed
                 seen["cut short" if minutes < option["minutes"] else "late"] += 1
                 continue
             within = [it for it in DAY if any(a - 1e-6 <= it <= b + 1e-6 for a, b, _ in windows)]
