@@ -78,7 +78,7 @@ def test_windows_hold_the_minutes_at_which_an_option_can_be_joined():
             ):
                 # It is open from the start, for a visitor who is there sooner by way of another stop.
                 opening = next(it for it in door.openings if it.begin <= late[0] < it.end)
-                window = [max(opening.begin, door.opens), late[0], -math.inf]
+                window = [max(opening.begin, door.opens, soonest * option["is_next"]), late[0], -math.inf]
                 assert (windows, minutes) == ([pytest.approx(window)], pytest.approx(late[1])), seed
                 seen["cut short" if minutes < option["minutes"] else "late"] += 1
                 continue
